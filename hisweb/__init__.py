@@ -1,0 +1,1 @@
+"""Wiring: the command line, settings, URLs, the Celery app and accounts."""

@@ -1,0 +1,1 @@
+"""Water: series, curves and reservoirs."""

@@ -1,0 +1,54 @@
+"""How kernel functions are compiled, and where the compiled code is kept."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so reference counting is off (_nrt): it would cost more than the physics.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_ROOMS = ("hydrology", "plants", "simulation")
+
+
+def compiled(function: F) -> F:
+    """Compile a kernel function when it is first needed."""
+    return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def entry_point(function: F) -> F:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    others_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3]))
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # No folder is writable: every process compiles for itself.
+    finally:
+        numba.config.CACHE_DIR = others_folder
+    return cast(F, dispatcher)
+
+
+def source_key(root: Path) -> str:
+    """A digest of every kernel source. Numba alone misses a change in a called function's file."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for room in _ROOMS:
+        for source in sorted((root / room / "engine" / "kernel").rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def is_on_disk(function: Callable[..., Any]) -> bool:
+    """Whether an entry point can be loaded rather than compiled."""
+    folder = cast(Any, function).stats.cache_path
+    return folder is not None and any(Path(folder).glob("*.nbc"))
+
+
+def _cache_home() -> Path:
+    return Path(os.environ.get("HISWEB_CACHE") or platformdirs.user_cache_path("hisweb"))

@@ -1,0 +1,82 @@
+"""The files that a model names: beside it on disk, or uploaded with it."""
+
+import posixpath
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+
+from hydrology.engine.faults import refusal, suggest
+from hydrology.engine.series import Readings, Series
+from hydrology.formats.series_files import SeriesSheet
+from hydrology.formats.sheet import Sheet
+from hydrology.formats.text import read_text
+from hydrology.formats.workbook import is_workbook, read_workbook
+
+
+class Files(ABC):
+    """Reads each file once. The format is told from the content."""
+
+    def __init__(self) -> None:
+        self._sheets: dict[str, Sheet] = {}
+        self._series_sheets: dict[tuple[str, str, str | None], SeriesSheet] = {}
+        self._readings: dict[tuple[SeriesSheet, int, str | None], Readings] = {}
+
+    @abstractmethod
+    def content(self, name: str) -> bytes: ...
+
+    def sheet(self, name: str) -> Sheet:
+        if name not in self._sheets:
+            content = self.content(name)
+            self._sheets[name] = (read_workbook if is_workbook(content) else read_text)(name, content)
+        return self._sheets[name]
+
+    def series_sheet(self, series: Series, zone: str) -> SeriesSheet:
+        if series.file is None:
+            raise refusal(
+                "a stored series exists only in the web application; download the model from there.", "series"
+            )
+        key = (series.file, series.timezone or zone, series.date_order)
+        if key not in self._series_sheets:
+            self._series_sheets[key] = SeriesSheet(self.sheet(series.file), *key[1:])
+        return self._series_sheets[key]
+
+    def readings(self, series: Series, zone: str) -> Readings:
+        sheet = self.series_sheet(series, zone)
+        key = (sheet, sheet.find(series.column), series.decimal)
+        if key not in self._readings:
+            self._readings[key] = sheet.readings(*key[1:])
+        return self._readings[key]
+
+
+class FolderFiles(Files):
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder = folder
+
+    def content(self, name: str) -> bytes:
+        try:
+            return (self.folder / name.replace("\\", "/")).read_bytes()
+        except (OSError, ValueError) as error:
+            why = getattr(error, "strerror", None) or str(error)
+            raise refusal(f"cannot be read: {why.lower()}. Paths are relative to the model file.", spot=name) from None
+
+
+class UploadedFiles(Files):
+    """Only the given files exist: nothing is ever read from the server's disk."""
+
+    def __init__(self, contents: Mapping[str, bytes], folder: str = "") -> None:
+        super().__init__()
+        self.contents, self.folder = contents, folder
+        self._found_as: dict[str, str] = {}
+
+    def content(self, name: str) -> bytes:
+        path = posixpath.normpath(posixpath.join(self.folder, name.replace("\\", "/")))
+        if path in self.contents:
+            return self.contents[path]
+        # A browser sends files without their folders, so two paths may not end in the same name.
+        bare = posixpath.basename(path)
+        if bare not in self.contents:
+            raise refusal(f"was not uploaded with the model; {suggest(bare, self.contents)}", spot=name)
+        if self._found_as.setdefault(bare, path) != path:
+            raise refusal(f"has the same name as {self._found_as[bare]}; upload the folder as a zip file.", spot=name)
+        return self.contents[bare]

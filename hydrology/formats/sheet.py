@@ -1,0 +1,92 @@
+"""The cells of a user's file, whatever its format."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import TypeAlias
+
+from hydrology.engine.faults import InputError, refusal
+from hydrology.engine.measures import is_unit
+
+Cell: TypeAlias = str | float | int | bool | datetime | date | time | timedelta
+
+_BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+_TOTALS = re.compile(
+    r"(grand )?(totals?|sum\w*|mean|average|avg|min\w*|max\w*|count|ukupno|zbir|prosek|укупно|збир)\b", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[Cell]
+
+    def __getitem__(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def width(self) -> int:
+        """Up to the last cell that holds anything."""
+        return next((column + 1 for column in reversed(range(len(self.cells))) if self.cells[column] != ""), 0)
+
+    @property
+    def is_footnote(self) -> bool:
+        """Whether a row under the data is a total or a remark, rather than data that is spoilt."""
+        filled = [str(cell) for cell in self.cells if cell != ""]
+        return bool(_TOTALS.match(filled[0])) or (len(filled) == 1 and not filled[0][0].isdigit())
+
+    def find(self, name: str) -> list[int]:
+        """The columns headed `name`. Case, and a unit in brackets, count only where they tell columns apart."""
+        exact = [column for column, cell in enumerate(self.cells) if label(cell) == name]
+        return exact or [column for column, cell in enumerate(self.cells) if _plain(label(cell)) == _plain(name)]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Blank rows and `#` comments are left out, and text is trimmed."""
+
+    name: str
+    rows: list[Row]
+    separator: str = ""  # of a text file
+
+    def spot(self, row: Row) -> str:
+        return f"{self.name}, line {row.line}"
+
+    def refusal(self, reason: str, row: Row | None = None) -> InputError:
+        return refusal(reason, spot=self.spot(row) if row else self.name)
+
+    def column(self, header: Row, name: str) -> int:
+        columns = header.find(name)
+        if len(columns) > 1:
+            raise self.refusal(f"{len(columns)} columns are called {name}; rename all but one.", header)
+        return columns[0]
+
+    def require_fit(self, header: Row, rows: list[Row]) -> None:
+        """Refuse a row that is wider than the header: its cells may have slipped into the wrong columns."""
+        width = max(header.width, len(header.cells))
+        for row in rows:
+            if len(row.cells) > width and row.width > width:
+                hint = "; a number with a decimal comma needs quotes here" if self.separator == "," else ""
+                raise self.refusal(f"has {row.width} values under {width} headings{hint}.", row)
+
+
+def label(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+
+
+def stated_unit(heading: list[Row], column: int) -> str:
+    """The unit that a column's heading gives in brackets, or in a row of its own under the names."""
+    for place, row in enumerate(heading):
+        text = label(row[column])
+        if bracketed := _BRACKETED.search(text):
+            text = bracketed[1]
+        if (bracketed or place > 0) and is_unit(text):
+            return text
+    return ""
+
+
+def _plain(name: str) -> str:
+    bracketed = _BRACKETED.search(name)
+    if bracketed and is_unit(bracketed[1]):
+        name = name[: bracketed.start()]
+    return re.sub(r"[\s_-]+", "_", name.strip()).casefold()

@@ -1,0 +1,1 @@
+"""Machines: conduits, turbines, generators and the modes that run them."""

@@ -1,0 +1,1 @@
+"""The plant physics that needs no Django: the spec and its arrays."""

@@ -1,0 +1,1 @@
+"""Compiled plant physics, from one turbine up to the modes of operation."""

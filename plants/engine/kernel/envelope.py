@@ -1,0 +1,140 @@
+"""What a unit may do at its present head: the exploitation chart of Vukosavić et al., section 2.2."""
+
+import math
+
+from hydrology.engine.kernel.curves import clamp, lookup
+from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.records import NONE, Floats
+from plants.engine.kernel.generator import power_at_shaft, power_at_terminals
+from plants.engine.kernel.layout import TOLERANCE, Mode, Plant, Unit
+from plants.engine.kernel.turbine import (
+    HIGHEST,
+    MOST_EFFICIENT,
+    MOST_POWERFUL,
+    discharge_for_shaft_power,
+    edge,
+    find_row,
+    grid_covers,
+    shaft_power,
+)
+
+# A forbidden zone is three numbers in the tables: whether it is in MW, and the curves of its two edges by net head.
+ZONE_IN_POWER, ZONE_LOW, ZONE_HIGH = 0, 1, 2
+ZONE_SIZE = 3
+
+HEAD_SLACK_M = 1e-7
+"""Heads are iterated, so one that belongs on a limit may miss it by this much."""
+
+
+@compiled
+def unit_power(tables: Floats, unit: Unit, discharge_m3s: float) -> float:
+    """Power at the terminals for a discharge, in MW."""
+    return power_at_terminals(tables, unit.generator, shaft_power(tables, unit, discharge_m3s))
+
+
+@compiled
+def unit_discharge(tables: Floats, unit: Unit, power_mw: float) -> float:
+    """Discharge for a power at the terminals, in m³/s, held within the unit's range."""
+    if power_mw >= unit.high_mw:
+        return unit.high_m3s
+    if power_mw <= unit.low_mw:
+        return unit.low_m3s
+    return discharge_for_shaft_power(tables, unit, power_at_shaft(tables, unit.generator, power_mw))
+
+
+@compiled
+def head_is_allowed(tables: Floats, unit: Unit, gross_head_m: float) -> bool:
+    within_limits = unit.min_head_m - HEAD_SLACK_M <= unit.net_head_m <= unit.max_head_m + HEAD_SLACK_M
+    return within_limits and grid_covers(tables, unit, gross_head_m, HEAD_SLACK_M)
+
+
+@compiled
+def head_is_too_low(tables: Floats, unit: Unit, net_head_m: float, gross_head_m: float) -> bool:
+    return net_head_m < unit.min_head_m or (unit.over_gross_head and gross_head_m < tables[unit.heads])
+
+
+@compiled
+def find_range(tables: Floats, plant: Plant, unit: Unit) -> None:
+    """Set the unit's lowest and highest discharge and power. Where its limits leave no room, `has_range` is false."""
+    find_row(tables, unit, plant.gross_head_m)
+    head_m = unit.net_head_m
+    least_m3s = max(lookup(tables, unit.min_discharge, head_m), lookup(tables, unit.idle_discharge, head_m))
+    most_m3s = lookup(tables, unit.max_discharge, head_m)
+    least_mw, most_mw = lookup(tables, unit.min_power, head_m), lookup(tables, unit.max_power, head_m)
+    if unit.below_zone != NONE:
+        limit = _zone_edge(tables, unit, unit.below_zone, ZONE_LOW)
+        if _zone_is_in_power(tables, unit, unit.below_zone):
+            most_mw = min(most_mw, limit)
+        else:
+            most_m3s = min(most_m3s, limit)
+    if unit.above_zone != NONE:
+        limit = _zone_edge(tables, unit, unit.above_zone, ZONE_HIGH)
+        if _zone_is_in_power(tables, unit, unit.above_zone):
+            least_mw = max(least_mw, limit)
+        else:
+            least_m3s = max(least_m3s, limit)
+    if plant.mode == Mode.UNIT_DISCHARGE:
+        most_m3s = min(most_m3s, unit.target, edge(tables, unit, HIGHEST))
+    else:
+        most_m3s = min(most_m3s, edge(tables, unit, MOST_POWERFUL))
+    _bound_discharge(tables, unit, max(least_m3s, unit.grid_low_m3s), most_m3s)
+    _bound_power(tables, unit, least_mw, most_mw)
+    if plant.cap_m3s < unit.high_m3s:
+        unit.high_m3s = max(plant.cap_m3s, unit.low_m3s)
+        unit.high_mw = unit_power(tables, unit, unit.high_m3s)
+
+
+@compiled
+def _bound_discharge(tables: Floats, unit: Unit, least_m3s: float, most_m3s: float) -> None:
+    unit.has_range = least_m3s <= most_m3s * (1.0 + TOLERANCE)
+    unit.high_m3s = max(most_m3s, unit.grid_low_m3s)
+    unit.low_m3s = min(least_m3s, unit.high_m3s)
+    unit.low_mw = unit_power(tables, unit, unit.low_m3s)
+    unit.high_mw = unit_power(tables, unit, unit.high_m3s)
+
+
+@compiled
+def _bound_power(tables: Floats, unit: Unit, least_mw: float, most_mw: float) -> None:
+    if max(least_mw, unit.low_mw) > min(most_mw, unit.high_mw) * (1.0 + TOLERANCE):
+        unit.has_range = False
+    if most_mw < unit.high_mw:
+        unit.high_m3s = unit_discharge(tables, unit, most_mw)
+        unit.high_mw = max(most_mw, unit.low_mw)
+    if least_mw > unit.low_mw:
+        unit.low_m3s = unit_discharge(tables, unit, least_mw)
+        unit.low_mw = min(least_mw, unit.high_mw)
+
+
+@compiled
+def start_range_at_optimum(tables: Floats, unit: Unit) -> None:
+    """Raise the low end of the unit's range to its most efficient discharge, where it has one."""
+    if unit.has_optimum:
+        unit.low_m3s = clamp(edge(tables, unit, MOST_EFFICIENT), unit.low_m3s, unit.high_m3s)
+        unit.low_mw = min(unit_power(tables, unit, unit.low_m3s), unit.high_mw)
+
+
+@compiled
+def _zone_is_in_power(tables: Floats, unit: Unit, zone: int) -> bool:
+    return bool(tables[unit.zones + ZONE_SIZE * zone + ZONE_IN_POWER] != 0.0)
+
+
+@compiled
+def _zone_edge(tables: Floats, unit: Unit, zone: int, which: int) -> float:
+    return lookup(tables, int(tables[unit.zones + ZONE_SIZE * zone + which]), unit.net_head_m)
+
+
+@compiled
+def zone_entered(tables: Floats, unit: Unit) -> int:
+    """The forbidden zone that the unit is in, or NONE. A zone's edges are allowed."""
+    for zone in range(unit.zone_count):
+        load = unit.power_mw if _zone_is_in_power(tables, unit, zone) else unit.discharge_m3s
+        low, high = _zone_edge(tables, unit, zone, ZONE_LOW), _zone_edge(tables, unit, zone, ZONE_HIGH)
+        if low + TOLERANCE * math.fabs(low) < load < high * (1.0 - TOLERANCE):
+            return zone
+    return NONE
+
+
+@compiled
+def can_pass_zone(tables: Floats, unit: Unit, zone: int) -> bool:
+    top = unit.high_mw if _zone_is_in_power(tables, unit, zone) else unit.high_m3s
+    return _zone_edge(tables, unit, zone, ZONE_HIGH) <= top

@@ -1,0 +1,1 @@
+"""Whole river systems and what is asked of them."""

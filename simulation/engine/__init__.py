@@ -1,0 +1,1 @@
+"""The simulator: model file, checks, stepping, results and scores. It needs no Django."""

@@ -1,0 +1,82 @@
+"""The spec of a scenario: what is asked of a river system."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import Tag
+
+from hydrology.engine.clock import Clock, Duration, DurationText, MomentText, instant
+from hydrology.engine.faults import FaultList, KeyPath, refusal
+from hydrology.engine.measures import Measure, measure_of
+from hydrology.engine.schema import Name, Number, Spec, Text, either, keys_of
+from hydrology.engine.series import Series
+from plants.engine.operation import AnyOperation
+
+_RESERVED_TASKS = ("check_plan", "optimise", "calibrate", "ensemble")
+
+InitialLevel = Annotated[
+    Annotated[Literal["measured"], Tag("<measured>")] | Annotated[Number, Tag("<level>")],
+    either(lambda value: "measured" if value == "measured" else "level"),
+]
+
+
+def _period(start: str | None, end: str | None, zone: str) -> tuple[int, int]:
+    faults, times = FaultList(), [-(2**62), 2**62]
+    for place, (key, text) in enumerate((("start", start), ("end", end))):
+        with faults.at(key):
+            times[place] = times[place] if text is None else instant(text, zone)
+    faults.raise_any()
+    if times[1] <= times[0]:
+        raise refusal(f"{end} must be later than the start, {start}; the end itself is not included.", "end")
+    return times[0], times[1]
+
+
+class Outage(Spec):
+    """Without a start or an end it is open on that side."""
+
+    unit: Text
+    start: MomentText | None = None
+    end: MomentText | None = None
+
+    def period(self, zone: str) -> tuple[int, int]:
+        return _period(self.start, self.end, zone)
+
+
+class Scenario(Spec):
+    reserved = ("limits", "opening_m", "level_m", "objective", "final_level_m", "time_limit_s", "plan_mw", "fit")
+
+    description: Text = ""
+    task: Literal["simulate"] = "simulate"
+    start: MomentText
+    end: MomentText
+    step: DurationText
+    head_at: Literal["mean", "start", "end"] = "mean"
+    restart_every: DurationText | None = None
+    initial_level_m: dict[Name, InitialLevel] = {}
+    inflow_m3s: dict[Name, Series] = {}
+    release_m3s: dict[Name, Series] = {}
+    operation: dict[Name, AnyOperation] = {}
+    outages: list[Outage] = []
+    price_eur_mwh: Series | None = None
+    measured: dict[Text, Series] = {}
+
+    @classmethod
+    def prepare(cls, data: Any, context: Any) -> Any:
+        if (task := keys_of(data).get("task")) in _RESERVED_TASKS:
+            raise refusal(f"{task} is not supported by this version of hisweb.", "task")
+        return data
+
+    def clock(self, zone: str) -> Clock:
+        return Clock.over(*_period(self.start, self.end, zone), Duration.parse(self.step), zone)
+
+    def series(self) -> Iterator[tuple[KeyPath, Series, Measure]]:
+        """Every series in the scenario, with its path and what it measures."""
+        for key in ("inflow_m3s", "release_m3s"):
+            yield from (((key, name), series, measure_of(key)) for name, series in getattr(self, key).items())
+        for plant, operation in self.operation.items():
+            for path, series in operation.series():
+                yield ("operation", plant, *path), series, measure_of(str(path[0]))
+        if self.price_eur_mwh:
+            yield ("price_eur_mwh",), self.price_eur_mwh, measure_of("price_eur_mwh")
+        for column, series in self.measured.items():
+            yield ("measured", column), series, measure_of(column.rpartition(".")[2])
