@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrology.engine.kernel.records import Floats
 from plants.engine.kernel.layout import Surface
+from plants.engine.kernel.turbine import WATER_WEIGHT_MN_M3
 
 ANY_HEAD_M = np.array([0.0, 1e5])
 ANY_DISCHARGE_M3S = 1e6
@@ -42,9 +43,17 @@ class Grid:
             return self.values / np.maximum(self.discharges_m3s, 1e-12)
         return self.values if self.surface == Surface.EFFICIENCY else 1 / self.values
 
-    @property
+    @cached_property
     def has_optimum(self) -> bool:
         return self.optimum_m3s is not None or bool((np.ptp(self._worth, axis=1) > 1e-9 * self._worth.max()).any())
+
+    def most_power_mw(self, discharge_m3s: float) -> float:
+        """An upper bound on the power at any discharge up to the given one."""
+        if self.surface == Surface.POWER:
+            return float(self.values.max())
+        if self.surface == Surface.CONSUMPTION:
+            return float(3.6 * discharge_m3s / self.values.min())
+        return float(WATER_WEIGHT_MN_M3 * self.heads_m[-1] * discharge_m3s * self.values.max())
 
     @cached_property
     def edges_m3s(self) -> Floats:

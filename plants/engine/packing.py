@@ -4,10 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 
-from hydrology.engine.kernel.records import NONE, Records
+import numpy as np
+
+from hydrology.engine.kernel.records import NONE, Floats, Records
 from hydrology.engine.table_store import TableStore
 from plants.engine import spec
 from plants.engine.kernel.layout import Conduit, Plant, Unit
+from plants.engine.kernel.selection import MOST_SETS
 from plants.engine.kernel.turbine import LEAST_HEAD_M
 from plants.engine.operation import ChoosesUnits, Operation, SharedPower
 from plants.engine.rules import UnitChart
@@ -28,6 +31,8 @@ def pack_machines(
         unit_record.conduit = places.get(unit.conduit, NONE)
         unit_record.same_as_previous = designs[-2:] == designs[-1:] * 2
     record.set_count = _group(list(zip(designs, _hydraulic_places(plant), strict=True)), units)
+    if record.set_count <= MOST_SETS:
+        record.sets = store.block(_list_sets(plant, units, record.set_count))
     record.output_share = plant.output_share
     record.has_optimum = any(unit.has_optimum for unit in units)
 
@@ -79,6 +84,16 @@ def _group(kinds: list[Hashable], units: Records[Unit]) -> int:
     for kind, unit in zip(kinds, units, strict=True):
         unit.group_stride, unit.group_size, unit.group_leader = strides[kind], kinds.count(kind), kinds.index(kind)
     return set_count
+
+
+def _list_sets(plant: spec.Plant, units: Records[Unit], set_count: int) -> Floats:
+    """Every set but the empty one, fewest units first, with the bounds on its load."""
+    leaders = [place for place, unit in enumerate(units) if unit.group_leader == place]
+    codes = np.arange(1, set_count)
+    counts = np.column_stack([codes // units[at].group_stride % (units[at].group_size + 1) for at in leaders])
+    specs = list(plant.each_unit.values())
+    bounds = counts @ np.array([specs[at].load_bounds for at in leaders])
+    return np.column_stack([codes, bounds])[np.argsort(counts.sum(axis=1), kind="stable")]
 
 
 def pack_operation(operation: Operation, plant: spec.Plant, record: Plant, store: TableStore) -> None:

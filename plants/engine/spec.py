@@ -9,7 +9,7 @@ from pydantic import Field, Tag
 
 from hydrology.engine.faults import FaultList, refusal, suggest
 from hydrology.engine.reservoirs import Tailwater
-from hydrology.engine.schema import Amount, Count, Efficiency, Name, Positive, Spec, Text, either, is_mapping
+from hydrology.engine.schema import LARGEST, Amount, Count, Efficiency, Name, Positive, Spec, Text, either, is_mapping
 from hydrology.engine.tables import Curve
 from plants.engine.characteristics import (
     DischargeByHead,
@@ -110,6 +110,15 @@ class Unit(_LoadRange):
         if isinstance(turbine, Turbine):
             return turbine.grid
         return Grid.of_curve(np.array([0.0, ANY_DISCHARGE_M3S]), np.full(2, turbine))
+
+    @cached_property
+    def load_bounds(self) -> tuple[float, float, float, float]:
+        """The least and most power, then the least and most discharge, that no head takes the unit beyond."""
+        grid = self.grid
+        least_m3s = max(grid.lowest_m3s.min(), extremes(self.min_discharge_m3s or 0.0)[0])
+        most_m3s = min(grid.highest_m3s.max(), extremes(self.max_discharge_m3s or ANY_DISCHARGE_M3S)[1])
+        most_mw = min(grid.most_power_mw(most_m3s), extremes(self.max_power_mw or LARGEST)[1])
+        return extremes(self.min_power_mw or 0.0)[0], most_mw, least_m3s, most_m3s
 
     def names(self, key: str) -> list[str]:
         """`A: {count: 2}` stands for A1 and A2."""

@@ -24,6 +24,17 @@ def segment(tables: Floats, first: int, count: int, x: float) -> int:
 
 
 @compiled
+def segment_near(tables: Floats, first: int, count: int, x: float, share: float) -> int:
+    """As `segment`, walking from `share` of the way along: quicker where the values are about evenly spaced."""
+    low = int(clamp(share * (count - 1), 0.0, count - 2.0)) if share > 0.0 else 0
+    while low > 0 and tables[first + low] > x:
+        low -= 1
+    while low < count - 2 and tables[first + low + 1] <= x:
+        low += 1
+    return low
+
+
+@compiled
 def between(low: float, high: float, share: float) -> float:
     return low + share * (high - low)
 

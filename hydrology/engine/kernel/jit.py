@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,8 +18,8 @@ _ROOMS = ("hydrology", "plants", "simulation")
 
 
 def compiled(function: F) -> F:
-    """Compile a kernel function when it is first needed."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    """Mark a function as part of the kernel: it is compiled with the entry point that calls it."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
 def entry_point(function: F) -> F:

@@ -2,7 +2,7 @@
 
 import math
 
-from hydrology.engine.kernel.curves import clamp, lookup
+from hydrology.engine.kernel.curves import between, clamp, lookup
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE, Floats
 from plants.engine.kernel.generator import power_at_shaft, power_at_terminals
@@ -35,11 +35,14 @@ def unit_power(tables: Floats, unit: Unit, discharge_m3s: float) -> float:
 @compiled
 def unit_discharge(tables: Floats, unit: Unit, power_mw: float) -> float:
     """Discharge for a power at the terminals, in m³/s, held within the unit's range."""
-    if power_mw >= unit.high_mw:
+    if power_mw >= unit.high_flow_mw:
         return unit.high_m3s
-    if power_mw <= unit.low_mw:
+    if power_mw <= unit.low_flow_mw:
         return unit.low_m3s
-    return discharge_for_shaft_power(tables, unit, power_at_shaft(tables, unit.generator, power_mw))
+    guess_m3s = between(
+        unit.low_m3s, unit.high_m3s, (power_mw - unit.low_flow_mw) / (unit.high_flow_mw - unit.low_flow_mw)
+    )
+    return discharge_for_shaft_power(tables, unit, power_at_shaft(tables, unit.generator, power_mw), guess_m3s)
 
 
 @compiled
@@ -55,7 +58,10 @@ def head_is_too_low(tables: Floats, unit: Unit, net_head_m: float, gross_head_m:
 
 @compiled
 def find_range(tables: Floats, plant: Plant, unit: Unit) -> None:
-    """Set the unit's lowest and highest discharge and power. Where its limits leave no room, `has_range` is false."""
+    """Set the unit's lowest and highest power. Where its limits leave no room, `has_range` is false.
+
+    The discharges are left as the limits on discharge alone have them, until `narrow_discharges` is called.
+    """
     find_row(tables, unit, plant.gross_head_m)
     head_m = unit.net_head_m
     least_m3s = max(lookup(tables, unit.min_discharge, head_m), lookup(tables, unit.idle_discharge, head_m))
@@ -77,40 +83,50 @@ def find_range(tables: Floats, plant: Plant, unit: Unit) -> None:
         most_m3s = min(most_m3s, unit.target, edge(tables, unit, HIGHEST))
     else:
         most_m3s = min(most_m3s, edge(tables, unit, MOST_POWERFUL))
-    _bound_discharge(tables, unit, max(least_m3s, unit.grid_low_m3s), most_m3s)
-    _bound_power(tables, unit, least_mw, most_mw)
+    least_m3s = max(least_m3s, unit.grid_low_m3s)
+    _set_high_flow(tables, unit, max(most_m3s, unit.grid_low_m3s))
+    _set_low_flow(tables, unit, min(least_m3s, unit.high_m3s))
+    least_mw, most_mw = max(least_mw, unit.low_flow_mw), min(most_mw, unit.high_flow_mw)
+    unit.has_range = least_m3s <= most_m3s * (1.0 + TOLERANCE) and least_mw <= most_mw * (1.0 + TOLERANCE)
+    unit.high_mw = max(most_mw, unit.low_flow_mw)
+    unit.low_mw = min(least_mw, unit.high_mw)
     if plant.cap_m3s < unit.high_m3s:
-        unit.high_m3s = max(plant.cap_m3s, unit.low_m3s)
-        unit.high_mw = unit_power(tables, unit, unit.high_m3s)
+        narrow_discharges(tables, unit)
+        cap_range(tables, unit, plant.cap_m3s)
 
 
 @compiled
-def _bound_discharge(tables: Floats, unit: Unit, least_m3s: float, most_m3s: float) -> None:
-    unit.has_range = least_m3s <= most_m3s * (1.0 + TOLERANCE)
-    unit.high_m3s = max(most_m3s, unit.grid_low_m3s)
-    unit.low_m3s = min(least_m3s, unit.high_m3s)
-    unit.low_mw = unit_power(tables, unit, unit.low_m3s)
-    unit.high_mw = unit_power(tables, unit, unit.high_m3s)
+def _set_low_flow(tables: Floats, unit: Unit, discharge_m3s: float) -> None:
+    unit.low_m3s, unit.low_flow_mw = discharge_m3s, unit_power(tables, unit, discharge_m3s)
 
 
 @compiled
-def _bound_power(tables: Floats, unit: Unit, least_mw: float, most_mw: float) -> None:
-    if max(least_mw, unit.low_mw) > min(most_mw, unit.high_mw) * (1.0 + TOLERANCE):
-        unit.has_range = False
-    if most_mw < unit.high_mw:
-        unit.high_m3s = unit_discharge(tables, unit, most_mw)
-        unit.high_mw = max(most_mw, unit.low_mw)
-    if least_mw > unit.low_mw:
-        unit.low_m3s = unit_discharge(tables, unit, least_mw)
-        unit.low_mw = min(least_mw, unit.high_mw)
+def _set_high_flow(tables: Floats, unit: Unit, discharge_m3s: float) -> None:
+    unit.high_m3s, unit.high_flow_mw = discharge_m3s, unit_power(tables, unit, discharge_m3s)
+
+
+@compiled
+def narrow_discharges(tables: Floats, unit: Unit) -> None:
+    """Bring the unit's lowest and highest discharge within its limits on power."""
+    if unit.high_mw < unit.high_flow_mw:
+        unit.high_m3s, unit.high_flow_mw = unit_discharge(tables, unit, unit.high_mw), unit.high_mw
+    if unit.low_mw > unit.low_flow_mw:
+        unit.low_m3s, unit.low_flow_mw = unit_discharge(tables, unit, unit.low_mw), unit.low_mw
+
+
+@compiled
+def cap_range(tables: Floats, unit: Unit, cap_m3s: float) -> None:
+    """Lower the top of a narrowed range, but not below its bottom."""
+    if cap_m3s < unit.high_m3s:
+        _set_high_flow(tables, unit, max(cap_m3s, unit.low_m3s))
+        unit.high_mw = max(unit.high_flow_mw, unit.low_mw)
 
 
 @compiled
 def start_range_at_optimum(tables: Floats, unit: Unit) -> None:
-    """Raise the low end of the unit's range to its most efficient discharge, where it has one."""
-    if unit.has_optimum:
-        unit.low_m3s = clamp(edge(tables, unit, MOST_EFFICIENT), unit.low_m3s, unit.high_m3s)
-        unit.low_mw = min(unit_power(tables, unit, unit.low_m3s), unit.high_mw)
+    """Raise the bottom of a narrowed range to the most efficient discharge."""
+    _set_low_flow(tables, unit, clamp(edge(tables, unit, MOST_EFFICIENT), unit.low_m3s, unit.high_m3s))
+    unit.low_mw = min(unit.low_flow_mw, unit.high_mw)
 
 
 @compiled
@@ -136,5 +152,6 @@ def zone_entered(tables: Floats, unit: Unit) -> int:
 
 @compiled
 def can_pass_zone(tables: Floats, unit: Unit, zone: int) -> bool:
+    narrow_discharges(tables, unit)
     top = unit.high_mw if _zone_is_in_power(tables, unit, zone) else unit.high_m3s
     return _zone_edge(tables, unit, zone, ZONE_HIGH) <= top

@@ -30,7 +30,7 @@ def guess_heads(site: Site, running_m3s: float) -> None:
     update_losses(site.conduits, site.units)
     plant.gross_head_m = plant.still_head_m
     if running_m3s > 0.0:
-        plant.gross_head_m = gross_head(site.tables, site.pool, site.intake, plant.kept_mean_m3s, running_m3s)
+        plant.gross_head_m = gross_head(site.tables, site.pool, site.intake, running_m3s, running_m3s)
     for unit in site.units:
         unit.net_head_m = net_head(site.conduits, unit, plant.gross_head_m)
 

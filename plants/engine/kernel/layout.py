@@ -103,6 +103,8 @@ class Unit:
     has_range: bool
     low_m3s: float
     high_m3s: float
+    low_flow_mw: float  # at low_m3s
+    high_flow_mw: float
     low_mw: float
     high_mw: float
     share_is_fixed: bool
@@ -123,6 +125,7 @@ class Plant:
     has_optimum: bool
     prefers_reserve: bool
     set_count: int
+    sets: int  # offset of their list
     chart: int  # offset into the tables, or NONE
     shares: int
 
@@ -131,7 +134,7 @@ class Plant:
     mean_power_mw: float
     inflow_m3s: float
     home_volume_m3: float  # the storage that Mode 6 stays near
-    last_set: int
+    last_m3s_per_mw: float  # in the step before: where the search for heads starts
 
     # The trial under way: its share of the orders, and what comes of them while the units run.
     demand: float

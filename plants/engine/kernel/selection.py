@@ -10,11 +10,15 @@ from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE
 from plants.engine.kernel.heads import loses_heavily, settle
 from plants.engine.kernel.layout import TOLERANCE, Mode, Site, Unit
-from plants.engine.kernel.sharing import follows_inflow
+from plants.engine.kernel.sharing import follows_inflow, runs_at_optimum
 from plants.engine.kernel.trials import begin_trial, finish_trial, keep_trial
 
 MOST_SETS = 1024
 """Up to this many distinct sets are all tried. A plant with more gets a local search."""
+
+# Each set is listed with bounds, good at any head, on the load that it can carry.
+CODE, LEAST_MW, MOST_MW, LEAST_M3S, MOST_M3S = 0, 1, 2, 3, 4
+SET_SIZE = 5
 
 ANY_COUNT = NONE
 _WRONG_SIDE_M3S = 1e5
@@ -28,18 +32,30 @@ def choose_units(site: Site, count: int) -> None:
     """Keep the best set of `count` units, or of any number. With nothing better, the plant stands still."""
     plant = site.plant
     _rank_available(site)
-    plant.kept_miss, plant.kept_running_m3s, plant.kept_mean_m3s = math.inf, 0.0, 0.0
+    plant.kept_miss = math.inf
     if plant.set_count <= MOST_SETS:
-        # The last step's choice is likely to be good, and a good rival lets the others be dismissed early.
-        _try_set(site, plant.last_set, count)
-        for code in range(1, plant.set_count):
-            if code != plant.last_set:
-                _try_set(site, code, count)
+        _search_all(site, count)
     else:
         _search_locally(site, count)
     if plant.kept_miss > 0.0 and (count == ANY_COUNT or math.isinf(plant.kept_miss)):
         _run_set(site, 0)
         _judge(site, 0)
+
+
+@compiled
+def _search_all(site: Site, count: int) -> None:
+    """Sets that the demand may suit come first, so that one of them can dismiss the others unseen."""
+    plant, tables = site.plant, site.tables
+    least, most = (LEAST_M3S, MOST_M3S) if follows_inflow(plant) else (LEAST_MW, MOST_MW)
+    for suited in (True, False):
+        for place in range(plant.set_count - 1):
+            row = plant.sets + SET_SIZE * place
+            too_big = tables[row + least] > plant.demand * (1.0 + TOLERANCE)
+            gap = plant.demand - tables[row + most]
+            if suited != (not too_big and gap <= 0.0):
+                continue
+            if runs_at_optimum(plant) or not (too_big or gap > plant.kept_miss + TOLERANCE * plant.demand):
+                _try_set(site, int(tables[row + CODE]), count)
 
 
 @compiled
@@ -84,8 +100,12 @@ def _try_set(site: Site, code: int, count: int) -> None:
     marked = _mark_running(site, code)
     if marked <= 0 or count not in (ANY_COUNT, marked):
         return
-    begin_trial(site, site.plant.kept_running_m3s)
-    if math.isinf(site.plant.kept_miss) or not _is_outclassed(site):
+    plant = site.plant
+    if plant.kept_miss == 0.0:
+        begin_trial(site, plant.kept_running_m3s)
+    else:
+        begin_trial(site, plant.demand * (1.0 if follows_inflow(plant) else plant.last_m3s_per_mw))
+    if math.isinf(plant.kept_miss) or not _is_outclassed(site):
         finish_trial(site)
         _judge(site, code)
 
@@ -94,7 +114,7 @@ def _try_set(site: Site, code: int, count: int) -> None:
 def _is_outclassed(site: Site) -> bool:
     """Whether roughly settled heads already show that the trial cannot beat the kept one."""
     plant = site.plant
-    if plant.mode == Mode.DAILY_ENERGY or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM:  # noqa: SIM109
+    if runs_at_optimum(plant):
         return False
     error = settle(site, _ROUGH)
     if loses_heavily(site):

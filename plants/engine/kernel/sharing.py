@@ -3,13 +3,18 @@
 from hydrology.engine.kernel.curves import between, clamp, lookup
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import Floats, Records
-from plants.engine.kernel.envelope import find_range, start_range_at_optimum, unit_discharge, unit_power
+from plants.engine.kernel.envelope import cap_range, narrow_discharges, find_range, start_range_at_optimum, unit_discharge, unit_power
 from plants.engine.kernel.layout import Mode, Plant, Unit
 
 
 @compiled
 def follows_inflow(plant: Plant) -> bool:
     return plant.mode == Mode.RUN_OF_RIVER or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM  # noqa: SIM109
+
+
+@compiled
+def runs_at_optimum(plant: Plant) -> bool:
+    return plant.mode == Mode.DAILY_ENERGY or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM  # noqa: SIM109
 
 
 @compiled
@@ -67,6 +72,7 @@ def _copy_range(unit: Unit, twin: Unit) -> None:
     unit.row, unit.row_share, unit.has_range = twin.row, twin.row_share, twin.has_range
     unit.grid_low_m3s, unit.grid_span_m3s = twin.grid_low_m3s, twin.grid_span_m3s
     unit.low_m3s, unit.high_m3s, unit.low_mw, unit.high_mw = twin.low_m3s, twin.high_m3s, twin.low_mw, twin.high_mw
+    unit.low_flow_mw, unit.high_flow_mw = twin.low_flow_mw, twin.high_flow_mw
 
 
 @compiled
@@ -83,11 +89,13 @@ def _find_ranges(tables: Floats, plant: Plant, units: Records[Unit]) -> float:
             _copy_range(unit, units[index - 1])
         else:
             find_range(tables, plant, unit)
-            if plant.mode == Mode.DAILY_ENERGY:
+            at_optimum = unit.has_optimum and runs_at_optimum(plant)
+            if at_optimum or is_ordered_by_discharge(plant):
+                narrow_discharges(tables, unit)
+            if at_optimum:
                 start_range_at_optimum(tables, unit)
-            elif plant.mode == Mode.RUN_OF_RIVER_OPTIMUM and unit.has_optimum:
-                start_range_at_optimum(tables, unit)
-                unit.high_m3s, unit.high_mw = unit.low_m3s, unit.low_mw
+                if plant.mode == Mode.RUN_OF_RIVER_OPTIMUM:
+                    cap_range(tables, unit, 0.0)
     return idle_m3s
 
 

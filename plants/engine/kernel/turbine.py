@@ -7,7 +7,7 @@ straight lines in both directions, which lets the inverse be solved exactly.
 
 import math
 
-from hydrology.engine.kernel.curves import between, clamp, segment
+from hydrology.engine.kernel.curves import between, clamp, segment_near
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import Floats
 from plants.engine.kernel.layout import Surface, Unit
@@ -31,7 +31,8 @@ def hydraulic_power(head_m: float, discharge_m3s: float) -> float:
 def find_row(tables: Floats, unit: Unit, gross_head_m: float) -> None:
     """Place the unit on its grid at its present head. The other functions here read that place."""
     head_m = gross_head_m if unit.over_gross_head else unit.net_head_m
-    unit.row = segment(tables, unit.heads, unit.head_count, head_m)
+    lowest_m, highest_m = tables[unit.heads], tables[unit.heads + unit.head_count - 1]
+    unit.row = segment_near(tables, unit.heads, unit.head_count, head_m, (head_m - lowest_m) / (highest_m - lowest_m))
     below_m, above_m = tables[unit.heads + unit.row], tables[unit.heads + unit.row + 1]
     unit.row_share = clamp((head_m - below_m) / (above_m - below_m), 0.0, 1.0)
     unit.grid_low_m3s = edge(tables, unit, LOWEST)
@@ -70,7 +71,8 @@ def _column(tables: Floats, unit: Unit, discharge_m3s: float) -> int:
         return 0
     if above_low_m3s >= unit.grid_span_m3s:
         return unit.position_count - 2
-    return segment(tables, unit.positions, unit.position_count, above_low_m3s / unit.grid_span_m3s)
+    position = above_low_m3s / unit.grid_span_m3s
+    return segment_near(tables, unit.positions, unit.position_count, position, position)
 
 
 @compiled
@@ -92,16 +94,27 @@ def shaft_power(tables: Floats, unit: Unit, discharge_m3s: float) -> float:
 
 
 @compiled
-def discharge_for_shaft_power(tables: Floats, unit: Unit, power_mw: float) -> float:
-    """The discharge, in m³/s, that gives a power between those at the unit's `low_m3s` and `high_m3s`."""
-    low, high = _column(tables, unit, unit.low_m3s), _column(tables, unit, unit.high_m3s) + 1
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if _power(unit, _discharge(tables, unit, middle), _value(tables, unit, middle)) <= power_mw:
-            low = middle
-        else:
-            high = middle
-    return clamp(_solve_cell(tables, unit, low, power_mw), unit.low_m3s, unit.high_m3s)
+def discharge_for_shaft_power(tables: Floats, unit: Unit, power_mw: float, guess_m3s: float) -> float:
+    """The discharge between the unit's `low_m3s` and `high_m3s` that gives a power, found by walking from a guess."""
+    column = _column(tables, unit, guess_m3s)
+    node_mw = _node(tables, unit, column)
+    if unit.position_count > 2 and node_mw > 0.0:
+        better_m3s = _discharge(tables, unit, column) * power_mw / node_mw
+        column = _column(tables, unit, clamp(better_m3s, unit.low_m3s, unit.high_m3s))
+    while column > 0 and _discharge(tables, unit, column) > unit.low_m3s and _node(tables, unit, column) > power_mw:
+        column -= 1
+    while (
+        column < unit.position_count - 2
+        and _discharge(tables, unit, column + 1) < unit.high_m3s
+        and _node(tables, unit, column + 1) <= power_mw
+    ):
+        column += 1
+    return clamp(_solve_cell(tables, unit, column, power_mw), unit.low_m3s, unit.high_m3s)
+
+
+@compiled
+def _node(tables: Floats, unit: Unit, column: int) -> float:
+    return _power(unit, _discharge(tables, unit, column), _value(tables, unit, column))
 
 
 @compiled

@@ -47,6 +47,7 @@ def _begin_step(network: Network, step: int) -> None:
         plant, plant_links = network.plants[index], network.plant_links[index]
         plant.power_mw = inputs[plant_links.power_row, step] / plant.output_share
         plant.mean_power_mw = inputs[plant_links.mean_power_row, step] / plant.output_share
+        plant.last_m3s_per_mw = plant.kept_running_m3s / plant.kept_running_mw if plant.kept_count > 0 else 0.0
         plant.kept_mean_m3s = 0.0
     for index in range(len(network.units)):
         unit, unit_links = network.units[index], network.unit_links[index]
@@ -107,6 +108,5 @@ def _end_step(network: Network, step: int, settled: bool) -> None:
         pool, links = network.pools[index], network.pool_links[index]
         for plant in range(links.first_plant, links.end_plant):
             record_plant(network, pool, plant, step, settled)
-            network.plants[plant].last_set = network.plants[plant].kept_set
         record_pool(network.outputs, pool, links, step)
         pool.volume_m3, pool.level_m = pool.end_volume_m3, pool.end_level_m

@@ -1,0 +1,1 @@
+"""Speed, measured on the machine at hand. Run one with `python -m benchmarks.NAME`."""
