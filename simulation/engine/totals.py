@@ -16,6 +16,7 @@ from simulation.engine.readout import demand
 class UnitTotals(TypedDict):
     energy_mwh: float
     water_hm3: float
+    specific_consumption_m3_kwh: float | None
     hours_running: float
     starts: int
 
@@ -42,7 +43,7 @@ def plant_totals(inputs: Inputs, arrays: Arrays, columns: dict[str, Floats], nam
         mode=inputs.scenario.operation[name].mode,
         energy_mwh=energy_mwh,
         water_hm3=water_hm3,
-        specific_consumption_m3_kwh=1000 * water_hm3 / energy_mwh if energy_mwh > 0 else None,
+        specific_consumption_m3_kwh=_consumption(water_hm3, energy_mwh),
         fulfilment=fulfilment,
         units={unit: _unit_totals(arrays, name, f"{name}.{unit}") for unit in plant.each_unit},
     )
@@ -53,12 +54,19 @@ def _unit_totals(arrays: Arrays, plant: str, name: str) -> UnitTotals:
     piece_s, power_mw = arrays.timeline.piece_s, arrays.output(name, UnitOutput.POWER_MW)
     loaded = power_mw > 0
     duty = arrays.output(plant, PlantOutput.DUTY) * loaded
+    energy_mwh = float(np.sum(power_mw * piece_s)) / HOUR_S
+    water_hm3 = float(np.sum(arrays.output(name, UnitOutput.DISCHARGE_M3S) * piece_s)) / HM3
     return UnitTotals(
-        energy_mwh=float(np.sum(power_mw * piece_s)) / HOUR_S,
-        water_hm3=float(np.sum(arrays.output(name, UnitOutput.DISCHARGE_M3S) * piece_s)) / HM3,
+        energy_mwh=energy_mwh,
+        water_hm3=water_hm3,
+        specific_consumption_m3_kwh=_consumption(water_hm3, energy_mwh),
         hours_running=float(np.sum(duty * piece_s)) / HOUR_S,
         starts=int(np.count_nonzero(loaded[1:] & (duty[:-1] < 1 - 1e-9))),
     )
+
+
+def _consumption(water_hm3: float, energy_mwh: float) -> float | None:
+    return 1000 * water_hm3 / energy_mwh if energy_mwh > 0 else None
 
 
 def revenue_eur(inputs: Inputs, columns: dict[str, Floats], totals: dict[str, PlantTotals]) -> float | None:

@@ -3,7 +3,14 @@
 from hydrology.engine.kernel.curves import between, clamp, lookup
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import Floats, Records
-from plants.engine.kernel.envelope import cap_range, narrow_discharges, find_range, start_range_at_optimum, unit_discharge, unit_power
+from plants.engine.kernel.envelope import (
+    cap_range,
+    narrow_discharges,
+    find_range,
+    start_range_at_optimum,
+    unit_discharge,
+    unit_power,
+)
 from plants.engine.kernel.layout import Mode, Plant, Unit
 
 

@@ -1,0 +1,5 @@
+import sys
+
+from hisweb.cli import main
+
+sys.exit(main())

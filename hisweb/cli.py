@@ -1,0 +1,107 @@
+"""The `hisweb` command. Each subcommand imports what it needs, so that the others start quickly."""
+
+import argparse
+import io
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from hydrology.engine.faults import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+_MOST_FAULTS = 50
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
+    try:
+        status: int = options.command(options)
+    except InputError as error:
+        _tell("\n".join(map(str, error.faults[:_MOST_FAULTS])))
+        if len(error.faults) > _MOST_FAULTS:
+            _tell(f"... and {len(error.faults) - _MOST_FAULTS:,} more.")
+        return BAD_INPUT
+    except OSError as error:
+        _tell(f"{error.filename or 'hisweb'}: {error.strerror or error}.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hisweb", description="Simulate hydropower plants and their reservoirs.")
+    parser.add_argument("--version", action="version", version=f"hisweb {version('hisweb')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="start the web application with a worker")
+    serve.add_argument("--port", type=int, default=8000)
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    serve.add_argument(
+        "--no-worker", action="store_true", help="leave the runs to workers started with `hisweb worker`"
+    )
+    serve.set_defaults(command=_serve)
+
+    commands.add_parser("worker", help="start a worker alone").set_defaults(command=_worker)
+
+    run = commands.add_parser("run", help="run one scenario of a model file")
+    run.add_argument("model", type=Path, metavar="MODEL")
+    run.add_argument("--scenario", metavar="NAME", help="default: the first")
+    run.add_argument(
+        "--out", type=Path, metavar="DIR", required=True, help="for results.csv, summary.json, report.html"
+    )
+    run.set_defaults(command=_run)
+
+    example = commands.add_parser("example", help="copy a bundled example into a folder")
+    example.add_argument("name", metavar="NAME", help="uvac, visegrad or vrla")
+    example.add_argument("folder", type=Path, metavar="DIR")
+    example.set_defaults(command=_example)
+    return parser
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _run(options: argparse.Namespace) -> int:
+    from frontend.report import render_report
+    from frontend.terminal import print_summary
+    from simulation.engine.model_file import ModelFile
+    from simulation.engine.simulate import load_engine, simulate
+
+    model_file = ModelFile.open(options.model)
+    inputs = model_file.inputs(options.scenario)
+    load_engine(_tell)
+    with model_file.placing_faults():
+        results = simulate(inputs)
+    options.out.mkdir(parents=True, exist_ok=True)
+    with (options.out / "results.csv").open("w", encoding="utf-8", newline="") as table:
+        table.writelines(results.csv_chunks())
+    (options.out / "summary.json").write_text(results.summary_json(), encoding="utf-8")
+    (options.out / "report.html").write_text(render_report(results), encoding="utf-8")
+    print_summary(results.summary)
+    print(f"Wrote results.csv, summary.json and report.html to {options.out}.")
+    return 0
+
+
+def _example(options: argparse.Namespace) -> int:
+    from simulation.examples import copy_example
+
+    model = copy_example(options.name, options.folder)
+    print(f"Copied {options.name}, whose data are synthetic. Try: hisweb run {model} --out {options.folder / 'out'}")
+    return 0
+
+
+def _serve(options: argparse.Namespace) -> int:
+    from hisweb.serve import serve
+
+    return serve(options.host, options.port, with_worker=not options.no_worker)
+
+
+def _worker(options: argparse.Namespace) -> int:
+    from hisweb.serve import work
+
+    return work()

@@ -1,0 +1,23 @@
+"""The bundled examples: published facts of real plants, with synthetic curves and series."""
+
+import shutil
+from pathlib import Path
+
+from hydrology.engine.faults import refusal, suggest
+
+FOLDER = Path(__file__).parent
+NAMES = ("uvac", "visegrad", "vrla")
+
+
+def copy_example(name: str, target: Path) -> Path:
+    """Copy an example's files into a folder, never over a file that differs. Returns its model file."""
+    if name not in NAMES:
+        raise refusal(f"there is no example {name}; {suggest(name, NAMES)}")
+    sources = sorted((FOLDER / name).iterdir())
+    for source in sources:
+        if (copy := target / source.name).exists() and copy.read_bytes() != source.read_bytes():
+            raise refusal("exists already and would be overwritten; choose another folder.", spot=str(copy))
+    target.mkdir(parents=True, exist_ok=True)
+    for source in sources:
+        shutil.copyfile(source, target / source.name)
+    return target / "model.yaml"
