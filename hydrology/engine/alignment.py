@@ -26,7 +26,6 @@ class Trace:
     zone: str  # for messages
     origin: str = ""
     notes: tuple[str, ...] = ()
-    synthetic: bool = False
 
     @property
     def is_line(self) -> bool:
@@ -96,8 +95,6 @@ class Trace:
 
 def trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource) -> Trace:
     """A series in the engine's units, with the gaps filled that it asks to have filled."""
-    if series.stamp == "instant" and measure.over_step == "total":
-        raise refusal(f"{measure.name} is a total over a step, so it cannot be an instant reading.", "stamp")
     unit = series.unit
     if series.value is not None:
         found = _constant(series.value, measure, clock)
@@ -110,6 +107,8 @@ def trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource) 
             unit = readings.unit
             if measure.factor(unit) != 1:
                 found = _noting(found, f"converted from {unit}, as {readings.origin} states, to {measure.unit}.")
+    if found.is_line and measure.over_step == "total":
+        raise refusal(f"{measure.name} is a total over a step, so it cannot be an instant reading.", "stamp")
     factor = series.scale * (measure.factor(unit) if unit else 1.0)
     found = replace(found, values=found.values * factor)
     return _filled(found, Duration.parse(series.fill_gaps), clock) if series.fill_gaps else found
@@ -158,17 +157,18 @@ def _dated(series: Series, readings: Readings, measure: Measure, clock: Clock) -
         length, zone = calendar_of(times, zone)
     else:
         length = clock.step
-    if series.stamp == "instant":
+    stamp = series.stamp or readings.stamp
+    if stamp == "instant":
         if series.step or (len(times) > 1 and is_regular(times, length, zone)):
             times, values = with_missing_rows(times, values, length, zone, 1)
         found = Trace(times, values, measure, clock.zone)
-    elif series.stamp == "start":
-        times, values = with_missing_rows(times, values, length, zone, 1)
-        found = _rows(np.append(times, length.shift(times[-1:], 1, zone)), values, measure, clock.zone)
-    else:
+    elif stamp == "end":
         times, values = with_missing_rows(times, values, length, zone, -1)
         found = _rows(np.append(length.shift(times[:1], -1, zone), times), values, measure, clock.zone)
-    return replace(found, origin=readings.origin, synthetic=readings.synthetic)
+    else:
+        times, values = with_missing_rows(times, values, length, zone, 1)
+        found = _rows(np.append(times, length.shift(times[-1:], 1, zone)), values, measure, clock.zone)
+    return replace(found, origin=readings.origin)
 
 
 def _rows(edges: Times, values: Floats, measure: Measure, zone: str) -> Trace:

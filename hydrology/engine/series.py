@@ -24,7 +24,7 @@ class Series(Spec):
     column: Text | None = None
     series: Text | None = None
 
-    stamp: Literal["start", "end", "instant"] = "start"
+    stamp: Literal["start", "end", "instant"] | None = None  # as stored with the series, or else start
     step: DurationText | None = None
     timezone: ZoneName | None = None
     date_order: Literal["dmy", "mdy"] | None = None
@@ -61,7 +61,7 @@ class Readings:
     zone: str  # whose calendar the rows' days and months follow
     unit: str  # as its source states it, or empty
     origin: str  # for messages: the file and column, or the stored series
-    synthetic: bool = False
+    stamp: str = ""  # what its times name, where its source knows
 
 
 class SeriesSource(Protocol):

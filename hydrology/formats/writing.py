@@ -7,6 +7,7 @@ import math
 from hydrology.engine.clock import iso_texts
 from hydrology.engine.series import Readings
 
+TIME_HEADING = "time"
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -15,12 +16,13 @@ def as_text(name: str) -> str:
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
-def series_csv(readings: Readings, name: str) -> str:
-    """One series, in a form that reads back to the very same values."""
+def series_csv(columns: dict[str, Readings], *, synthetic: bool) -> str:
+    """Series with the same times, under their headings, in a form that reads back to the very same values."""
     text = io.StringIO()
-    text.write("# Synthetic data\n" * readings.synthetic)
+    text.write("# Synthetic data\n" * synthetic)
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["time", as_text(name) + (f" [{readings.unit}]" if readings.unit else "")])
-    values = ("" if math.isnan(value) else repr(value) for value in readings.values.tolist())
-    writer.writerows(zip(iso_texts(readings.times, readings.zone), values, strict=True))
+    writer.writerow([TIME_HEADING, *columns])
+    first = next(iter(columns.values()))
+    cells = [["" if math.isnan(value) else repr(value) for value in own.values.tolist()] for own in columns.values()]
+    writer.writerows(zip(iso_texts(first.times, first.zone), *cells, strict=True))
     return text.getvalue()

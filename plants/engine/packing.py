@@ -19,7 +19,7 @@ from plants.engine.rules import UnitChart
 def pack_machines(
     plant: spec.Plant, record: Plant, units: Records[Unit], conduits: Records[Conduit], store: TableStore
 ) -> None:
-    order = sorted(plant.conduits, key=lambda name: len(plant.path_to_intake(name)))
+    order = plant.conduits_from_intake
     places: dict[str | None, int] = {name: place for place, name in enumerate(order)}
     for name, conduit in zip(order, conduits, strict=True):
         conduit.k_s2m5 = plant.conduits[name].k_s2m5

@@ -141,7 +141,7 @@ class Conduit(Spec):
 
 class Plant(Spec):
     reservoir: Name
-    owner: Text | None = None
+    owner: Text = ""
     to: Name | None = None
     tailwater: Tailwater | None = None
     transformer_efficiency: Efficiency = 0.99
@@ -177,6 +177,11 @@ class Plant(Spec):
             path.append(conduit)
             conduit = self.conduits[conduit].fed_by
         return path
+
+    @property
+    def conduits_from_intake(self) -> list[str]:
+        """Each conduit after the one that feeds it."""
+        return sorted(self.conduits, key=lambda name: len(self.path_to_intake(name)))
 
     @cached_property
     def each_unit(self) -> dict[str, Unit]:

@@ -29,7 +29,6 @@ class Inputs:
     initial_level_m: dict[str, float] = field(default_factory=dict)
     restart_level_m: dict[str, Floats] = field(default_factory=dict)  # at a step's start; NaN for no restart
     warnings: list[str] = field(default_factory=list)
-    synthetic: bool = False
 
     @property
     def scenario(self) -> Scenario:
@@ -45,7 +44,7 @@ class Inputs:
 def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     """Raises `InputError` with the faults of every series at once."""
     scenario, faults = model.scenarios[name], FaultList()
-    inputs = Inputs(model, name, scenario.clock(model.timezone), synthetic=model.synthetic)
+    inputs = Inputs(model, name, scenario.clock(model.timezone))
     if len(inputs.clock) * len(model.result_columns) > MOST_CELLS:
         raise refusal(f"makes more than {MOST_CELLS:,} results; take a longer step.", "scenarios", name, "step")
     if inputs.clock.ends_early:
@@ -55,7 +54,6 @@ def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
         found = None
         with faults.at("scenarios", name, *path):
             found = trace(series, measure, inputs.clock, source)
-            inputs.synthetic |= found.synthetic
             for note in found.notes:
                 inputs.warn(note, *path)
             (_add_measured if path[0] == "measured" else _add_input)(inputs, path, found)

@@ -23,7 +23,6 @@ class ModelFile:
 
     @classmethod
     def open(cls, path: Path) -> "ModelFile":
-        path = path / "model.yaml" if path.is_dir() else path
         try:
             content = path.read_bytes()
         except OSError as error:

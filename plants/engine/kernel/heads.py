@@ -117,7 +117,7 @@ def loses_heavily(site: Site) -> bool:
 
 @compiled
 def _lacks_head(site: Site) -> bool:
-    for unit in site.units:  # noqa: SIM110
+    for unit in site.units:
         if unit.running and head_is_too_low(site.tables, unit, unit.net_head_m + 1e-9, site.plant.gross_head_m + 1e-9):
             return True
     return False

@@ -5,8 +5,8 @@ from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import Floats, Records
 from plants.engine.kernel.envelope import (
     cap_range,
-    narrow_discharges,
     find_range,
+    narrow_discharges,
     start_range_at_optimum,
     unit_discharge,
     unit_power,
@@ -16,12 +16,12 @@ from plants.engine.kernel.layout import Mode, Plant, Unit
 
 @compiled
 def follows_inflow(plant: Plant) -> bool:
-    return plant.mode == Mode.RUN_OF_RIVER or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM  # noqa: SIM109
+    return plant.mode == Mode.RUN_OF_RIVER or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM
 
 
 @compiled
 def runs_at_optimum(plant: Plant) -> bool:
-    return plant.mode == Mode.DAILY_ENERGY or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM  # noqa: SIM109
+    return plant.mode == Mode.DAILY_ENERGY or plant.mode == Mode.RUN_OF_RIVER_OPTIMUM
 
 
 @compiled

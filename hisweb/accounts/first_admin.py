@@ -1,0 +1,52 @@
+"""The one-time link that creates a site's first admin. It is signed, and dead as soon as there is an admin."""
+
+import secrets
+from datetime import timedelta
+
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.models import User
+from django.core.signing import BadSignature, TimestampSigner
+from django.db import connection, transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+LIFETIME = timedelta(hours=24)
+
+
+def has_admin() -> bool:
+    return User.objects.filter(is_superuser=True).exists()
+
+
+def _signer() -> TimestampSigner:
+    return TimestampSigner(salt="first admin", sep=".")
+
+
+def setup_path() -> str:
+    return reverse("setup", args=[_signer().sign(secrets.token_hex(4))])
+
+
+def _is_open(token: str) -> bool:
+    try:
+        _signer().unsign(token, max_age=LIFETIME)
+    except BadSignature:
+        return False
+    return not has_admin()
+
+
+@login_not_required
+@transaction.atomic
+def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
+    if connection.vendor == "postgresql":  # SQLite's transactions take turns already
+        with connection.cursor() as cursor:
+            cursor.execute(f"LOCK TABLE {User._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
+    if not _is_open(token):
+        return render(request, "setup.html", {"form": None}, status=404)
+    form: UserCreationForm[User] = UserCreationForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        form.instance.is_superuser = form.instance.is_staff = True
+        login(request, form.save())
+        return redirect("systems")
+    return render(request, "setup.html", {"form": form})

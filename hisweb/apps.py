@@ -1,0 +1,12 @@
+"""Sets the Celery app up in every process that sets Django up."""
+
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class HiswebConfig(AppConfig):
+    name = "hisweb"
+
+    def ready(self) -> None:
+        import_module("hisweb.celery")

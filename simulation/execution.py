@@ -1,0 +1,115 @@
+"""What a worker does with a run."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.db.models import F
+from django.utils import timezone
+
+from hydrology.engine.faults import InputError
+from simulation.engine.bundle import open_bundle, unzip
+from simulation.engine.results import Results
+from simulation.engine.simulate import ENGINE_VERSION, load_engine, simulate
+from simulation.models import Run
+from simulation.runs import SILENCE
+
+_REPORT_EVERY_S = 0.2
+
+logger = logging.getLogger(__name__)
+
+
+class _WithdrawnError(Exception):
+    """The run was cancelled or deleted, or given to another worker."""
+
+
+def execute_run(run_id: int) -> None:
+    """Claim a queued run and see it to its end. A run that is not queued is left alone."""
+    attempts = Run.objects.filter(pk=run_id).values_list("attempts", flat=True).first()
+    queued = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED, attempts=attempts or 0)
+    if queued.update(status=Run.Status.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+        _Attempt(run_id, (attempts or 0) + 1).make()
+
+
+class _Attempt:
+    def __init__(self, run_id: int, number: int) -> None:
+        self.run_id = run_id
+        self.row = Run.objects.filter(pk=run_id, status=Run.Status.RUNNING, attempts=number)
+        self.reported = 0.0
+
+    def make(self) -> None:
+        try:
+            with repeating(self._beat, SILENCE.total_seconds() / 6):
+                results = self._simulate()
+                packed = results.pack()
+        except _WithdrawnError:
+            return
+        except InputError as error:
+            self._end(Run.Status.FAILED, message="\n".join(str(replace(fault, origin="")) for fault in error.faults))
+        except Exception:
+            logger.exception("Run %s crashed.", self.run_id)
+            self._end(Run.Status.FAILED, message="hisweb failed on this run; the worker's log has the details.")
+        else:
+            summary = results.summary
+            self._end(
+                Run.Status.DONE,
+                message="",
+                progress=1,
+                results=packed,
+                energy_mwh=summary["energy_mwh"],
+                shortfall_count=len(summary["shortfalls"]),
+                violation_count=len(summary["violations"]),
+            )
+
+    def _simulate(self) -> Results:
+        self._say("Reading the series.")
+        if (packed := self.row.values_list("model", flat=True).first()) is None:
+            raise _WithdrawnError
+        inputs = open_bundle(unzip("the run's model", bytes(packed))).inputs()
+        load_engine(self._say)
+        self._say("Simulating.")
+        return simulate(inputs, self._advance)
+
+    def _beat(self) -> None:
+        self.row.update(heartbeat=timezone.now())
+
+    def _say(self, message: str) -> None:
+        self._write(message=message)
+
+    def _advance(self, progress: float) -> None:
+        if time.monotonic() - self.reported > _REPORT_EVERY_S:
+            self.reported = time.monotonic()
+            self._write(progress=progress)
+
+    def _write(self, **fields: Any) -> None:
+        if not self.row.update(**fields):
+            raise _WithdrawnError
+
+    def _end(self, status: Run.Status, **fields: Any) -> None:
+        self.row.update(status=status, finished=timezone.now(), engine_version=ENGINE_VERSION, **fields)
+
+
+@contextmanager
+def repeating(chore: Callable[[], None], every_s: float) -> Iterator[None]:
+    """Do a chore with the database on a thread of its own, for as long as the block lasts."""
+    stop = threading.Event()
+
+    def keep_doing() -> None:
+        while not stop.wait(every_s):
+            try:
+                chore()
+            except DatabaseError as error:
+                logger.warning("The database cannot be reached: %s", error)
+            finally:
+                connection.close()
+
+    threading.Thread(target=keep_doing, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()

@@ -1,0 +1,57 @@
+"""A stored system as a model file with its series files, which the command line runs to the same results."""
+
+import posixpath
+from collections.abc import Container, Iterable
+from itertools import count
+
+from hydrology import models
+from hydrology.engine.series import Readings, Series
+from hydrology.formats.writing import TIME_HEADING, as_text, series_csv
+from hydrology.series_store import StoredSeries, slug
+from simulation.engine.bundle import MODEL_NAME, Bundle
+from simulation.engine.model import Model
+from simulation.engine.yaml_text import to_yaml
+from simulation.systems import scenario_keys
+
+
+def export_model(model: Model, source: StoredSeries, also: Iterable[models.Series] = ()) -> Bundle:
+    """With the series that the model's scenarios use, and `also` those."""
+    used = [series.series for scenario in model.scenarios.values() for _, series, _ in scenario.series()]
+    rows = {row.key: row for row in [*also, *(source.row(key) for key in used if key)]}
+    files: dict[str, dict[str, Readings]] = {}
+    file_names: dict[tuple[str, str, bytes], str] = {}
+    places: dict[str, tuple[str, str]] = {}
+    for row in rows.values():
+        readings = source.read(row)
+        stem = slug(posixpath.splitext(posixpath.basename(row.file))[0])
+        name = file_names.setdefault((row.file, row.timezone, readings.times.tobytes()), _unused(stem, ".csv", files))
+        columns = files.setdefault(name, {})
+        heading = _unused(*_heading(row), {TIME_HEADING, *columns})
+        columns[heading], places[row.key] = readings, (name, heading)
+
+    def as_file(series: Series) -> Series:
+        if series.series is None:
+            return series
+        row, (name, heading) = rows[series.series], places[series.series]
+        zone = None if row.timezone == model.timezone else row.timezone
+        keys = {"series": None, "file": name, "column": heading, "timezone": zone}
+        return series.model_copy(update=keys | {"stamp": series.stamp or row.stamp or None})
+
+    synthetic = model.synthetic or any(row.synthetic for row in rows.values())
+    data = model.model_copy(update={"synthetic": synthetic}).dump()
+    data["scenarios"] = {name: scenario_keys(scenario, as_file) for name, scenario in model.scenarios.items()}
+    texts = {MODEL_NAME: to_yaml(data)} | {name: series_csv(own, synthetic=synthetic) for name, own in files.items()}
+    return {name: text.encode() for name, text in texts.items()}
+
+
+def _heading(row: models.Series) -> tuple[str, str]:
+    """A column's name, and its unit in brackets where its file stated one."""
+    name = as_text(" ".join(row.column.split()))
+    if not row.unit:
+        return name, ""
+    return name.removesuffix(f"[{row.unit}]").removesuffix(f"({row.unit})").rstrip(), f" [{row.unit}]"
+
+
+def _unused(stem: str, ending: str, taken: Container[str]) -> str:
+    names = (stem + f"-{copy}" * (copy > 1) + ending for copy in count(1))
+    return next(name for name in names if name not in taken)

@@ -1,0 +1,75 @@
+"""Systems, their scenarios, and runs."""
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from hydrology.engine.schema import NAME_LENGTH
+from hydrology.models import Basin, Named
+
+
+class System(Basin):
+    description = models.TextField(blank=True)
+    synthetic = models.BooleanField(default=False)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+
+class Scenario(Named):
+    system = models.ForeignKey(System, models.CASCADE, related_name="scenarios")
+    keys = models.JSONField(help_text="The scenario as in a model file. Its series are numbers, lists or stored.")
+
+    class Meta(Named.Meta):
+        constraints = [models.UniqueConstraint(fields=["system", "name"], name="one_scenario_of_a_name")]
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        return super().get_queryset().defer("model", "results")
+
+
+class Run(models.Model):
+    """The row is the truth about a run; the broker only tells a worker to look at it."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    OPEN = (Status.QUEUED, Status.RUNNING)
+
+    system = models.ForeignKey(System, models.CASCADE, related_name="runs")
+    scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
+    scenario_name = models.CharField(max_length=NAME_LENGTH)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created = models.DateTimeField(auto_now_add=True)
+    finished = models.DateTimeField(null=True)
+    model = models.BinaryField(help_text="A zip of the model file and series that it runs, which no edit changes.")
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    message = models.TextField(blank=True, help_text="What it is doing, or why it failed.")
+    progress = models.FloatField(default=0)
+    heartbeat = models.DateTimeField(default=timezone.now)
+    attempts = models.PositiveSmallIntegerField(default=0)
+
+    engine_version = models.CharField(max_length=40, blank=True)
+    energy_mwh = models.FloatField(null=True)
+    shortfall_count = models.PositiveIntegerField(default=0)
+    violation_count = models.PositiveIntegerField(default=0)
+    results = models.BinaryField(null=True)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in self.OPEN

@@ -1,0 +1,70 @@
+"""A run's life as people steer it: queued, cancelled, or taken up again after its worker has died."""
+
+import logging
+from datetime import timedelta
+from functools import partial
+
+from celery import current_app
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import KombuError
+
+from hydrology.series_store import StoredSeries
+from simulation.engine.bundle import to_zip
+from simulation.engine.inputs import gather
+from simulation.exporting import export_model
+from simulation.models import Run, Scenario
+from simulation.systems import system_model
+
+TASK = "simulation.execute_run"
+SILENCE = timedelta(seconds=30)
+"""A run whose heartbeat is older has lost its worker, or its message."""
+MOST_ATTEMPTS = 3
+
+logger = logging.getLogger(__name__)
+
+
+def create_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None) -> Run:
+    """A run of the scenario as it is now. Raises `InputError` if its series do not fit it."""
+    model, source = system_model(scenario.system, {scenario.name: scenario.keys}), source or StoredSeries()
+    gather(model, scenario.name, source)
+    return Run.objects.create(
+        system=scenario.system,
+        scenario=scenario,
+        scenario_name=scenario.name,
+        started_by=user,
+        model=to_zip(export_model(model, source)),
+    )
+
+
+def queue_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None) -> Run:
+    run = create_run(scenario, user, source)
+    transaction.on_commit(partial(_ring, run.pk))
+    return run
+
+
+def _ring(run_id: int) -> None:
+    try:
+        current_app.send_task(TASK, [run_id], retry=False)
+    except (KombuError, OSError) as error:
+        logger.warning("Run %s waits, as the broker cannot be reached: %s", run_id, error)
+
+
+def cancel_run(run_id: int) -> None:
+    """The worker notices at its next report of progress."""
+    Run.objects.filter(pk=run_id, status__in=Run.OPEN).update(
+        status=Run.Status.CANCELLED, finished=timezone.now(), message=""
+    )
+
+
+def requeue_silent_runs() -> None:
+    """Ringing twice does no harm, since only one worker can claim a run."""
+    now = timezone.now()
+    silent = Run.objects.filter(status__in=Run.OPEN, heartbeat__lt=now - SILENCE)
+    for run_id, attempts in silent.values_list("pk", "attempts"):
+        if attempts >= MOST_ATTEMPTS:
+            reason = f"Its worker stopped {attempts} times before it finished. The machine may be short of memory."
+            silent.filter(pk=run_id).update(status=Run.Status.FAILED, finished=now, message=reason)
+        elif silent.filter(pk=run_id).update(status=Run.Status.QUEUED, heartbeat=now, progress=0, message=""):
+            _ring(run_id)
