@@ -23,13 +23,15 @@ _MOST_REPORT_POINTS = 20_000
 def plotly_folder() -> Path:
     """Where the Python package keeps its JavaScript. Importing the package would take longer than most runs."""
     spec = find_spec("plotly")
-    assert spec and spec.origin
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly")
     return Path(spec.origin).parent / "package_data"
 
 
 def environment(**options: Any) -> jinja2.Environment:
     """Templates with the project's words for numbers, times and names."""
-    templates = jinja2.Environment(**options | {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True})
+    options |= {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
+    templates = jinja2.Environment(**options)
     for name in ("number", "share", "skill", "moment", "counted", "mode_title", "column_title", "verdict"):
         templates.filters[name] = getattr(wording, name)
     templates.filters["unit"] = lambda column: measure_of(column).unit

@@ -14,9 +14,8 @@ _MOST_FINDINGS = 5
 def print_summary(summary: Summary) -> None:
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(f"{summary['model']}, {summary['scenario']}", style="bold")
-    console.print(
-        f"{moment(summary['start'])} to {moment(summary['end'])}, {counted(summary['steps'], 'step')} of {summary['step']}"
-    )
+    steps = f"{counted(summary['steps'], 'step')} of {summary['step']}"
+    console.print(f"{moment(summary['start'])} to {moment(summary['end'])}, {steps}")
     console.print(verdict(summary), style="yellow" if summary["shortfalls"] or summary["violations"] else "green")
     plants = [
         (

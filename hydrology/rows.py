@@ -30,7 +30,8 @@ def columns_for(model: type[models.Model], part: Spec) -> Keys:
 def save_tables(model: type[StoredTable], owner: models.Model, part: Spec) -> None:
     for key, value in part:
         if isinstance(value, Table):
-            model._default_manager.create(owner=owner, key=key, content=value.model_dump(exclude_defaults=True))
+            fields = {"owner": owner, "key": key, "content": value.model_dump(exclude_defaults=True)}
+            model._default_manager.create(**fields)
 
 
 def keys_from(row: models.Model, part: type[Spec], tables: Iterable[StoredTable] = (), **others: Any) -> Keys:

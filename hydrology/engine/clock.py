@@ -58,11 +58,8 @@ class Duration:
         """`times` moved on by this duration `repeats` times."""
         if self.of == "s":
             return times + repeats * self.count
-        wall = to_wall(times, zone)
-        if self.of == "d":
-            wall = wall + repeats * self.count * DAY_S
-        else:
-            wall = _add_months(wall, repeats * self.count)
+        wall, count = to_wall(times, zone), repeats * self.count
+        wall = wall + count * DAY_S if self.of == "d" else _add_months(wall, count)
         moved: Times = np.where(np.equal(repeats, 0), times, from_wall(wall, zone))
         return moved
 

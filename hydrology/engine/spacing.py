@@ -17,7 +17,7 @@ def row_length(times: Times, zone: str) -> Duration:
         return Duration(_usual(np.diff(times)), "s")
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     if len(np.unique(days - months.astype("datetime64[D]").astype(np.int64))) == 1:
-        return Duration(_usual(np.diff(months.astype(np.int64))), "mo")
+        return Duration(_usual(np.diff(np.asarray(months, np.int64))), "mo")
     return Duration(_usual(np.diff(days)), "d")
 
 

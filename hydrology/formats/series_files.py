@@ -97,7 +97,8 @@ class SeriesSheet:
         for index in np.flatnonzero(~exists & ~np.isnan(values))[:1]:
             raise self.sheet.refusal(
                 f"{self._time_cell(self.rows[index])} does not exist in {self.zone}, where the clocks go forward then; "
-                "if the file keeps no summer time, give its zone with the option timezone, such as Etc/GMT-1 for UTC+1.",
+                "if the file keeps no summer time, give its zone with the option timezone, "
+                "such as Etc/GMT-1 for UTC+1.",
                 self.rows[index],
             )
         order = np.flatnonzero(exists)[np.argsort(times[exists], kind="stable")]

@@ -64,7 +64,7 @@ class Grid:
     def _most_efficient(self) -> Floats:
         """On a flat top the least discharge, which loses least in the conduits."""
         best = np.argmax(self._worth >= self._worth.max(axis=1, keepdims=True) * (1 - 1e-12), axis=1)
-        return self.discharges_m3s[np.arange(len(best)), best]
+        return np.asarray(self.discharges_m3s[np.arange(len(best)), best])
 
     def _most_powerful(self) -> Floats:
         """Where efficiency falls steeply, power peaks before the highest discharge, and possibly inside a cell."""
@@ -74,4 +74,4 @@ class Grid:
             peaks = np.clip((flows[:, :-1] - worth[:, :-1] / slopes) / 2, flows[:, :-1], flows[:, 1:])
             worth = np.hstack([worth, worth[:, :-1] + slopes * (peaks - flows[:, :-1])])
             flows = np.hstack([flows, peaks])
-        return flows[np.arange(len(flows)), np.argmax(flows * worth, axis=1)]
+        return np.asarray(flows[np.arange(len(flows)), np.argmax(flows * worth, axis=1)])

@@ -180,7 +180,7 @@ class _Builder:
             able_mw += _rough_rating_mw(unit, self._rough_head_m(plant)) * (1.0 if out is None else 1.0 - out)
         if (power_mw := self.inputs.series.get(("operation", name, "power_mw"))) is not None:
             able_mw = np.minimum(able_mw, timeline.spread(power_mw) + 1e-15)
-        return able_mw * timeline.spread(mean_mw / timeline.mean(able_mw))
+        return np.asarray(able_mw * timeline.spread(mean_mw / timeline.mean(able_mw)))
 
     def _rough_head_m(self, plant: spec.Plant) -> float:
         tailwater = self.model.tailwater(plant)

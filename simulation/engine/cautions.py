@@ -21,7 +21,7 @@ _Use = tuple[KeyPath, str, str, tuple[float, float], Floats]
 
 def cautions(inputs: Inputs, arrays: Arrays) -> list[str]:
     """Raises `InputError` where a table that says `beyond: error` was left."""
-    found, errors = [], []
+    found, errors = list[Fault](), list[Fault]()
     for path, beyond, column, (low, high), values in _table_uses(inputs, arrays):
         slack = 1e-9 * max(abs(low), abs(high))
         outside = np.flatnonzero((values < low - slack) | (values > high + slack))
@@ -86,7 +86,7 @@ def _table_uses(inputs: Inputs, arrays: Arrays) -> Iterator[_Use]:
 def _unit_table_uses(inputs: Inputs, arrays: Arrays, name: str) -> Iterator[_Use]:
     for key, unit in inputs.model.plants[name].units.items():
         for path, curve in unit.curves():
-            uses = []
+            uses: list[Floats] = []
             for element in (f"{name}.{unit_name}" for unit_name in unit.names(key)):
                 power_mw = arrays.output(element, UnitOutput.POWER_MW)
                 if curve.x_name == "head_m":
@@ -95,7 +95,7 @@ def _unit_table_uses(inputs: Inputs, arrays: Arrays, name: str) -> Iterator[_Use
                 else:
                     uses.append(_while(power_mw, power_mw / np.maximum(arrays.output(name, PlantOutput.DUTY), 1e-300)))
             lowest, highest = np.fmin.reduce(uses), np.fmax.reduce(uses)
-            used = np.where(lowest < curve.xs[0], lowest, highest)
+            used = np.asarray(np.where(lowest < curve.xs[0], lowest, highest), np.float64)
             yield ("plants", name, "units", key, *path), curve.beyond, curve.x_name, (curve.xs[0], curve.xs[-1]), used
 
 

@@ -93,7 +93,9 @@ class Findings:
         if not short.any() or (asked := demand(self.inputs, name)) is None:
             return
         quantity, mode = asked[0], self.inputs.scenario.operation[name].code
-        to_amount = {"energy_mwh": 1.0, "power_mw": self.hours, "discharge_m3s": self.hours * HOUR_S / HM3}[quantity]
+        to_amount = np.ones(1) if quantity == "energy_mwh" else self.hours
+        if quantity == "discharge_m3s":
+            to_amount = to_amount * HOUR_S / HM3
         unit = "hm³" if mode == Mode.UNIT_DISCHARGE else "MWh"
         wanted = self.columns[f"{name}.{DEMANDS[quantity]}"] * to_amount
         missing = wanted - self.columns[f"{name}.{quantity}"] * to_amount

@@ -96,4 +96,4 @@ def unit_orders(inputs: Inputs, name: str, quantity: str) -> dict[str, Floats]:
 
 
 def _ratio(part: Floats, whole: Floats, otherwise: float) -> Floats:
-    return np.divide(part, whole, out=np.full(len(part), otherwise), where=whole > 0)
+    return np.asarray(np.divide(part, whole, out=np.full(len(part), otherwise), where=whole > 0))

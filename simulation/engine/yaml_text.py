@@ -146,4 +146,5 @@ def _require_shallow(text: str) -> None:
     for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MOST_DEPTH:
-            raise refusal(f"is nested more than {MOST_DEPTH} deep.", spot=f"line {event.start_mark.line + 1}")
+            line = f"line {event.start_mark.line + 1}" if event.start_mark else ""
+            raise refusal(f"is nested more than {MOST_DEPTH} deep.", spot=line)

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+PORT ?= 8000
+HISWEB_HOME ?= .hisweb
+BIN := .venv/bin
+
+.PHONY: setup run test lint
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable '.[dev]'
+	touch $@
+
+run: setup
+	HISWEB_HOME=$(HISWEB_HOME) exec $(BIN)/hisweb serve --port $(PORT)
+
+test: setup
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
