@@ -17,7 +17,8 @@ def row_length(times: Times, zone: str) -> Duration:
         return Duration(_usual(np.diff(times)), "s")
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     if len(np.unique(days - months.astype("datetime64[D]").astype(np.int64))) == 1:
-        return Duration(_usual(np.diff(np.asarray(months, np.int64))), "mo")
+        month_numbers: Times = months.astype(np.int64)
+        return Duration(_usual(np.diff(month_numbers)), "mo")
     return Duration(_usual(np.diff(days)), "d")
 
 
