@@ -9,7 +9,7 @@ from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import Measure
 from hydrology.engine.series import Readings, Series, SeriesSource
-from hydrology.engine.spacing import calendar_of, is_regular, with_missing_rows
+from hydrology.engine.spacing import are_month_ends, calendar_of, is_regular, with_missing_rows
 
 
 @dataclass(frozen=True)
@@ -150,6 +150,30 @@ def _listed(series: Series, values: Floats, measure: Measure, clock: Clock) -> T
 
 
 def _dated(series: Series, readings: Readings, measure: Measure, clock: Clock) -> Trace:
+    stamp, zone = series.stamp or readings.stamp, readings.zone
+    notes: tuple[str, ...] = ()
+    if are_month_ends(readings.times, zone) and (not series.step or Duration.parse(series.step).of == "mo"):
+        if not stamp:
+            raise refusal(
+                "its rows are dated on the last days of months; say stamp: end if each stands for the month or year "
+                "that it closes, or else stamp: start or instant.",
+                spot=readings.origin,
+            )
+        # A day later they are the firsts of months, which keep to the calendar.
+        day = Duration(1, "d")
+        times, values = _spaced(series, replace(readings, times=day.shift(readings.times, 1, zone)), stamp, clock)
+        if stamp == "end" and not (to_wall(readings.times, zone) % DAY_S).any():
+            notes = ("each row is dated on the last day of a month, and is taken to include that day.",)
+        else:
+            times = day.shift(times, -1, zone)
+    else:
+        times, values = _spaced(series, readings, stamp, clock)
+    found = (Trace if stamp == "instant" else _rows)(times, values, measure, clock.zone)
+    return replace(found, origin=readings.origin, notes=notes)
+
+
+def _spaced(series: Series, readings: Readings, stamp: str, clock: Clock) -> tuple[Times, Floats]:
+    """The rows with those that are missing, and their edges; for instant readings, their times."""
     times, values, zone = readings.times, readings.values, readings.zone
     if series.step:
         length = Duration.parse(series.step)
@@ -157,18 +181,14 @@ def _dated(series: Series, readings: Readings, measure: Measure, clock: Clock) -
         length, zone = calendar_of(times, zone)
     else:
         length = clock.step
-    stamp = series.stamp or readings.stamp
     if stamp == "instant":
-        if series.step or (len(times) > 1 and is_regular(times, length, zone)):
-            times, values = with_missing_rows(times, values, length, zone, 1)
-        found = Trace(times, values, measure, clock.zone)
-    elif stamp == "end":
+        keeps_a_beat = series.step or (len(times) > 1 and is_regular(times, length, zone))
+        return with_missing_rows(times, values, length, zone, 1) if keeps_a_beat else (times, values)
+    if stamp == "end":
         times, values = with_missing_rows(times, values, length, zone, -1)
-        found = _rows(np.append(length.shift(times[:1], -1, zone), times), values, measure, clock.zone)
-    else:
-        times, values = with_missing_rows(times, values, length, zone, 1)
-        found = _rows(np.append(times, length.shift(times[-1:], 1, zone)), values, measure, clock.zone)
-    return replace(found, origin=readings.origin)
+        return np.append(length.shift(times[:1], -1, zone), times), values
+    times, values = with_missing_rows(times, values, length, zone, 1)
+    return np.append(times, length.shift(times[-1:], 1, zone)), values
 
 
 def _rows(edges: Times, values: Floats, measure: Measure, zone: str) -> Trace:

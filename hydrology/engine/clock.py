@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator
 
 from hydrology.engine.faults import refusal
+from hydrology.formats.dates import YEARS, parse_time
 
 Times: TypeAlias = NDArray[np.int64]
 
 HOUR_S = 3600
 DAY_S = 86400
 MOST_STEPS = 5_000_000
-YEARS = range(1700, 2250)
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -153,10 +153,20 @@ def _moment(value: Any) -> Any:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
-        raise refusal(f"{text[:60]!r} is not a time; write it like 2026-07-23 or 2026-07-23 06:00.") from None
+        return _in_iso_form(text)
     if moment.year not in YEARS or moment.microsecond:
         raise refusal(f"{text} must be a whole second in the years {YEARS[0]} to {YEARS[-1]}.")
     return text
+
+
+def _in_iso_form(text: str) -> str:
+    """A time in another spelling, if that can be read in only one way."""
+    has_year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
+    found = {parse_time(text, day_first) for day_first in (True, False) if has_year} - {None}
+    if len(found) != 1 or (moment := found.pop()) is None:
+        what = "could have the day or the month first" if found else "is not a time"
+        raise refusal(f"{text[:60]!r} {what}; write it like 2026-07-23 or 2026-07-23 06:00.")
+    return moment.isoformat().removesuffix("T00:00:00")
 
 
 def _duration(text: str) -> str:

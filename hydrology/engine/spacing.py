@@ -30,6 +30,12 @@ def calendar_of(times: Times, zone: str) -> tuple[Duration, str]:
     return length, zone
 
 
+def are_month_ends(times: Times, zone: str) -> bool:
+    """Whether every row is dated on the last day of a month."""
+    next_days = (to_wall(times, zone) // DAY_S + 1).astype("datetime64[D]")
+    return len(times) > 1 and bool((next_days == next_days.astype("datetime64[M]")).all() and np.diff(next_days).all())
+
+
 def _usual(distances: Times) -> int:
     """The shortest distance that is not rare. Taking the commonest would hide the gaps of a patchy record."""
     values, counts = np.unique(distances, return_counts=True)

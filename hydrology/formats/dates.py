@@ -3,8 +3,9 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
-from hydrology.engine.clock import YEARS
 from hydrology.formats.sheet import Cell
+
+YEARS = range(1700, 2250)
 
 # By the first three letters, in English, German and the languages of the Drina.
 _MONTHS = {
@@ -48,6 +49,10 @@ def parse_time(cell: Cell, day_first: bool) -> datetime | None:
     except (ValueError, OverflowError):
         return None
     return moment if moment and moment.year in YEARS else None
+
+
+def holds_time(cell: Cell) -> bool:
+    return bool(parse_time(cell, True) or parse_time(cell, False))
 
 
 def is_time_of_day(cell: Cell) -> bool:

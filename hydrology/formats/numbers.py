@@ -3,12 +3,14 @@
 import math
 import re
 
+from hydrology.engine.measures import is_unit
 from hydrology.formats.sheet import Cell, Row, Sheet
 
 GAP_WORDS = frozenset(["", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "missing"])
 GAP_NUMBERS = frozenset([-777.0, -999.0, -999.9, -999.99, -9999.0, -99999.0])
 
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " "})
+_DOTTED_DATE = re.compile(r"\d\d?\. ?\d\d?\. ?\d\d")
 _WRITTEN = {
     mark: re.compile(
         rf"[+-]?(([1-9]\d{{0,2}}([ {other}]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][+-]?\d+)?", re.ASCII
@@ -44,6 +46,8 @@ def read_numbers(sheet: Sheet, rows: list[Row], column: int, name: str, decimal:
             value = float(cell)
         else:
             why = f' with "{mark}" as the decimal mark' if is_number(cell) else ""
+            if is_unit(text.lstrip("+-0123456789., ")):
+                why = "; a unit belongs in the heading, in brackets"
             raise sheet.refusal(f"{name} is {str(cell)[:40]!r}, which is not a number{why}.", row)
         if abs(value) > 1e15:
             raise sheet.refusal(f"{name} is {cell}, which is too large to be real.", row)
@@ -60,10 +64,13 @@ def _decimal_mark(sheet: Sheet, rows: list[Row], column: int) -> str:
         if mark := next(filter(None, map(_certain_mark, cells)), None):
             return mark
     mark = "," if "," in str(marked[0][column]) else "."
-    if mark == "." and sheet.separator != ";":
+    # Dates like 23.07.2026 and semicolons both come from where the full stop marks thousands.
+    dotted_dates = sheet.separator != "," and any(_DOTTED_DATE.match(str(cell)) for cell in rows[0].cells)
+    every_row = len(marked) >= sum(is_number(row[column]) for row in rows)
+    if mark == "." and not dotted_dates and (sheet.separator != ";" or every_row):
         return mark
-    if sheet.separator != "," and all(row in marked or not is_number(row[column]) for row in rows[:500]):
-        return mark  # three decimals in every row
+    if mark == "," and every_row and (sheet.separator == ";" or dotted_dates):
+        return mark
     raise sheet.refusal(
         f'"{mark}" in {marked[0][column]} could be a decimal mark or a thousands mark; '
         'say which is the decimal mark with the option decimal: "." or decimal: ",".',

@@ -9,9 +9,9 @@ from hydrology.engine.clock import Times, from_wall, say, to_wall
 from hydrology.engine.faults import suggest
 from hydrology.engine.measures import is_unit
 from hydrology.engine.series import Readings
-from hydrology.formats.dates import is_time_of_day, join, parse_time
+from hydrology.formats.dates import holds_time, is_time_of_day, join, parse_time
 from hydrology.formats.numbers import GAP_WORDS, is_number, read_numbers
-from hydrology.formats.sheet import Cell, Row, Sheet, label, stated_unit
+from hydrology.formats.sheet import Cell, Row, Sheet, label, looks_like_data, stated_unit
 
 _EPOCH = datetime(1970, 1, 1)
 _MOST_HEADING_ROWS = 100
@@ -27,7 +27,7 @@ class SeriesSheet:
         self.heading = self._find_heading(sheet.rows[:first])
         repeats = [row.cells for row in self.heading]
         self.rows = [row for row in sheet.rows[first:] if row.cells not in repeats]
-        while not _holds_time(self.rows[-1][date_column]) and (
+        while not holds_time(self.rows[-1][date_column]) and (
             self.rows[-1].is_footnote or self.rows[-1][date_column] == ""
         ):
             self.rows.pop()
@@ -36,18 +36,20 @@ class SeriesSheet:
 
     def _find_data(self) -> tuple[int, int]:
         """The first row and column of the times: a time with a value beside it, and another time under it."""
+        if not self.sheet.rows:
+            raise self.sheet.refusal("is empty.")
         rows = self.sheet.rows[:_MOST_HEADING_ROWS]
         candidates = [
             (at, column)
             for at, row in enumerate(rows)
             for column in sorted(range(len(row.cells)), key=lambda column: is_number(row[column]))
-            if _holds_time(row[column]) and (not is_number(row[column]) or column == 0)
+            if holds_time(row[column]) and (not is_number(row[column]) or column == 0)
         ]
         for at, column in candidates:
             has_value = any(is_number(cell) for other, cell in enumerate(rows[at].cells) if other != column)
             if has_value or (at + 1, column) in candidates:
                 # A spoilt time in the first rows is an error there, not a part of the heading.
-                while at > 1 and str(rows[at - 1][column])[:1].isdigit() and rows[at - 1].width == rows[at].width:
+                while at > 1 and looks_like_data(rows[at - 1][column]) and rows[at - 1].width == rows[at].width:
                     at -= 1
                 return at, column
         raise self.sheet.refusal(
@@ -151,10 +153,6 @@ class SeriesSheet:
                 what = "the time is missing" if str(cell).lower() in GAP_WORDS else f"{str(cell)[:40]!r} is not a time"
                 raise self.sheet.refusal(f"{what}.", row)
         return [moment for moment in moments if moment]
-
-
-def _holds_time(cell: Cell) -> bool:
-    return bool(parse_time(cell, True) or parse_time(cell, False))
 
 
 def _comes_again(wall: Times) -> np.ndarray:

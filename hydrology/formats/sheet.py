@@ -1,8 +1,11 @@
 """The cells of a user's file, whatever its format."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import permutations
 from typing import TypeAlias
 
 from hydrology.engine.faults import InputError, refusal
@@ -10,7 +13,10 @@ from hydrology.engine.measures import is_unit
 
 Cell: TypeAlias = str | float | int | bool | datetime | date | time | timedelta
 
+CODE_PAGES = ("cp1250", "cp1251", "cp1252")
+
 _BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+_FORMULA_ERROR = re.compile(r"#([A-Z][A-Z/0]+[!?]|N/[AV]\b|NV\b|#{3,}\s*[,;\t]\s*-?\d)")
 _TOTALS = re.compile(
     r"(grand )?(totals?|sum\w*|mean|average|avg|min\w*|max\w*|count|ukupno|zbir|prosek|укупно|збир)\b", re.IGNORECASE
 )
@@ -33,12 +39,14 @@ class Row:
     def is_footnote(self) -> bool:
         """Whether a row under the data is a total or a remark, rather than data that is spoilt."""
         filled = [str(cell) for cell in self.cells if cell != ""]
-        return bool(_TOTALS.match(filled[0])) or (len(filled) == 1 and not filled[0][0].isdigit())
+        return bool(_TOTALS.match(filled[0])) or (len(filled) == 1 and not looks_like_data(filled[0]))
 
     def find(self, name: str) -> list[int]:
         """The columns headed `name`. Case, and a unit in brackets, count only where they tell columns apart."""
-        exact = [column for column, cell in enumerate(self.cells) if label(cell) == name]
-        return exact or [column for column, cell in enumerate(self.cells) if _plain(label(cell)) == _plain(name)]
+        found = [column for column, cell in enumerate(self.cells) if label(cell) == name]
+        for wanted in ({_plain(name)}, set(map(_plain, _misreadings(name)))):
+            found = found or [column for column, cell in enumerate(self.cells) if _plain(label(cell)) in wanted]
+        return found
 
 
 @dataclass(frozen=True)
@@ -70,6 +78,16 @@ class Sheet:
                 raise self.refusal(f"has {row.width} values under {width} headings{hint}.", row)
 
 
+def is_comment(text: str) -> bool:
+    """A spreadsheet's #DIV/0! or #N/A starts as a comment does, but its row is data that is spoilt."""
+    return text.startswith("#") and not _FORMULA_ERROR.match(text)
+
+
+def looks_like_data(cell: Cell) -> bool:
+    """Whether a cell that cannot be read was meant as a number or a time, rather than as a heading or a remark."""
+    return str(cell)[:1].isdigit() or bool(_FORMULA_ERROR.match(str(cell)))
+
+
 def label(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else str(cell)
 
@@ -83,6 +101,13 @@ def stated_unit(heading: list[Row], column: int) -> str:
         if (bracketed or place > 0) and is_unit(text):
             return text
     return ""
+
+
+def _misreadings(name: str) -> Iterator[str]:
+    """A file does not state its code page, so its heading rivière may have been read as rivičre."""
+    for written, read in permutations(CODE_PAGES, 2):
+        with suppress(UnicodeError):
+            yield name.encode(written).decode(read)
 
 
 def _plain(name: str) -> str:

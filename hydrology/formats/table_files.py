@@ -5,8 +5,8 @@ from typing import Any
 
 from hydrology.engine.faults import InputError
 from hydrology.engine.measures import measure_of
-from hydrology.formats.numbers import is_number, read_numbers
-from hydrology.formats.sheet import Row, Sheet, label, stated_unit
+from hydrology.formats.numbers import GAP_WORDS, is_number, read_numbers
+from hydrology.formats.sheet import Cell, Row, Sheet, label, looks_like_data, stated_unit
 
 
 def read_table(sheet: Sheet, required: list[str], optional: list[str] | None, decimal: str | None) -> dict[str, Any]:
@@ -16,7 +16,7 @@ def read_table(sheet: Sheet, required: list[str], optional: list[str] | None, de
         optional = [label(cell) for cell in header.cells if cell != ""]
     columns = {sheet.column(header, name): name for name in reversed([*required, *optional]) if header.find(name)}
     heading, rows = [header], [row for row in sheet.rows[at + 1 :] if row.cells != header.cells]
-    if rows and not any(is_number(rows[0][column]) for column in columns):
+    if rows and _is_row_of_units([rows[0][column] for column in columns]):
         heading.append(rows.pop(0))
     while rows and rows[-1].is_footnote and not is_number(rows[-1][min(columns)]):
         rows.pop()
@@ -32,6 +32,11 @@ def read_table(sheet: Sheet, required: list[str], optional: list[str] | None, de
         factor = 1.0 if any("%" in str(row[column]) for row in rows) else _factor(sheet, heading, column, name)
         table[name] = [value * factor for value in values]
     return table
+
+
+def _is_row_of_units(cells: list[Cell]) -> bool:
+    is_spoilt_data = all(looks_like_data(cell) or str(cell).lower() in GAP_WORDS for cell in cells)
+    return not is_spoilt_data and not any(map(is_number, cells))
 
 
 def _find_header(sheet: Sheet, required: list[str]) -> tuple[int, Row]:

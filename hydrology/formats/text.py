@@ -8,7 +8,7 @@ import unicodedata
 from collections import Counter
 
 from hydrology.engine.faults import refusal
-from hydrology.formats.sheet import Cell, Row, Sheet
+from hydrology.formats.sheet import CODE_PAGES, Cell, Row, Sheet, is_comment
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252"]
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 200
 
@@ -32,11 +32,19 @@ def decode(name: str, content: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise refusal(f"is not valid {encoding} text; save it again.", spot=name) from None
-        text = content.decode(_code_page(content), errors="replace")
+        text = _decode_legacy(content)
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise refusal("is neither text nor a workbook.", spot=name)
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
+
+
+def _decode_legacy(content: bytes) -> str:
+    """Text in a Windows code page, or UTF-8 into which an editor has put a few such bytes."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    if len(_STRAY_BYTE.findall(text)) > len(re.findall("[\x80-\ud7ff]", text)):
+        return content.decode(_code_page(content), errors="replace")
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"), text)
 
 
 def _code_page(content: bytes) -> str:
@@ -46,12 +54,12 @@ def _code_page(content: bytes) -> str:
         return "cp1251"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(content, cp_isolation=_CODE_PAGES[::2]).best()
-    return guess.encoding if guess else _CODE_PAGES[0]
+    guess = from_bytes(content, cp_isolation=list(CODE_PAGES[::2])).best()
+    return guess.encoding if guess else CODE_PAGES[0]
 
 
 def read_text(name: str, content: bytes) -> Sheet:
-    lines = ["" if line.lstrip().startswith("#") else line for line in decode(name, content).split("\n")]
+    lines = ["" if is_comment(line.lstrip()) else line for line in decode(name, content).split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:

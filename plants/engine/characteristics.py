@@ -151,7 +151,10 @@ class GeneratorCurve(Curve):
 
 
 class _LimitByHead(Curve):
+    """It is never extended: that could take a unit past any rating, or below zero."""
+
     head_m: list[Number]
+    beyond: Literal["error", "hold"] = "hold"
 
     def check(self) -> None:
         super().check()

@@ -47,6 +47,7 @@ class Document:
     def __init__(self, text: str) -> None:
         self._values = 0
         self._root: yaml.Node | None = None
+        text = text.replace("\xa0", " ")  # as in text that is copied from a web page
         if text.lstrip().startswith("{") and _is_json(text):
             # JSON may be indented with tabs and escape in pairs, and YAML may not.
             text = re.sub(
@@ -58,6 +59,8 @@ class Document:
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
             reason = ", ".join(part for part in (error.context, error.problem) if part)
+            if mark and re.match(r" *\t", [*text.split("\n")[mark.line :], ""][0]):
+                reason = "the line is indented with a tab; use spaces"
             raise refusal(f"is not valid YAML: {reason}.", spot=f"line {mark.line + 1}" if mark else "") from None
         except yaml.YAMLError as error:
             raise refusal(f"is not valid YAML: {str(error).splitlines()[0]}.") from None
