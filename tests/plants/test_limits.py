@@ -51,6 +51,11 @@ def test_a_second_unit_starts_to_keep_the_first_out_of_its_zone():
     assert by_unit(run_plant({"A": ROUGH | {"count": 2}}, {"mode": 3, "power_mw": 26}), "power_mw") == near([13, 13])
 
 
+def test_one_unit_runs_above_a_zone_and_one_below_where_equal_shares_would_lie_in_it():
+    results = run_plant({"A": ROUGH | {"count": 2}}, {"mode": 3, "power_mw": 56})
+    assert sorted(by_unit(results, "power_mw")) == near([20, 36])
+
+
 def test_mode_1_passes_a_zone_upwards_and_runs_for_fewer_hours():
     results = run_plant({"A": ROUGH}, {"mode": 1, "energy_mwh": 600}, hours=24, step="1d")
     assert results.columns["hpp.running_power_mw"] == near([30])

@@ -140,6 +140,15 @@ def _zone_edge(tables: Floats, unit: Unit, zone: int, which: int) -> float:
 
 
 @compiled
+def zone_load(tables: Floats, unit: Unit, zone: int, which: int, as_discharge: bool) -> float:
+    """An edge of a zone as a discharge or as a power, whichever the zone is given in."""
+    load = _zone_edge(tables, unit, zone, which)
+    if _zone_is_in_power(tables, unit, zone):
+        return unit_discharge(tables, unit, load) if as_discharge else load
+    return load if as_discharge else unit_power(tables, unit, load)
+
+
+@compiled
 def zone_entered(tables: Floats, unit: Unit) -> int:
     """The forbidden zone that the unit is in, or NONE. A zone's edges are allowed."""
     for zone in range(unit.zone_count):

@@ -8,6 +8,7 @@ import math
 
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE
+from plants.engine.kernel.envelope import zone_entered
 from plants.engine.kernel.heads import loses_heavily, settle
 from plants.engine.kernel.layout import TOLERANCE, Mode, Site, Unit
 from plants.engine.kernel.sharing import follows_inflow, runs_at_optimum
@@ -23,6 +24,7 @@ SET_SIZE = 5
 ANY_COUNT = NONE
 _WRONG_SIDE_M3S = 1e5
 _ROUGH = 0.02
+_ROUGH_PASSES = 2
 _SENSITIVITY = 5.0
 """With light losses, discharge and power err by less than this many times the head's relative error."""
 
@@ -116,9 +118,31 @@ def _is_outclassed(site: Site) -> bool:
     plant = site.plant
     if runs_at_optimum(plant):
         return False
-    error = settle(site, _ROUGH)
-    if loses_heavily(site):
-        return False
+    for _ in range(_ROUGH_PASSES):
+        error = settle(site, _ROUGH)
+        if loses_heavily(site) or _is_in_a_zone(site):
+            return False
+        if _is_behind(site, error):
+            return True
+        plant.gross_head_m += plant.gross_error_m
+        for unit in site.units:
+            unit.net_head_m += unit.head_error_m
+    return False
+
+
+@compiled
+def _is_in_a_zone(site: Site) -> bool:
+    """Leaving a zone shares the load anew, which may save water."""
+    for unit in site.units:  # noqa: SIM110
+        if unit.running and zone_entered(site.tables, unit) != NONE:
+            return True
+    return False
+
+
+@compiled
+def _is_behind(site: Site, error: float) -> bool:
+    """Whether the trial trails the kept one by more than an error in its heads could explain."""
+    plant = site.plant
     more, less = 1.0 + _SENSITIVITY * error + TOLERANCE, 1.0 - _SENSITIVITY * error - TOLERANCE
     by_flow = follows_inflow(plant)
     delivered = plant.running_m3s if by_flow else plant.running_mw

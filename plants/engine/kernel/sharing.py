@@ -35,6 +35,11 @@ def has_unit_orders(plant: Plant) -> bool:
 
 
 @compiled
+def shares_equally(plant: Plant) -> bool:
+    return not (has_unit_orders(plant) or runs_at_optimum(plant))
+
+
+@compiled
 def share_load(tables: Floats, plant: Plant, units: Records[Unit]) -> None:
     """Give every unit its discharge and power, and the plant their totals."""
     idle_m3s = _find_ranges(tables, plant, units)

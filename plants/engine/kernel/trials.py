@@ -5,10 +5,18 @@ import math
 from hydrology.engine.kernel.curves import lookup
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE
-from plants.engine.kernel.envelope import can_pass_zone, head_is_allowed, head_is_too_low, zone_entered
+from plants.engine.kernel.envelope import (
+    ZONE_HIGH,
+    ZONE_LOW,
+    can_pass_zone,
+    head_is_allowed,
+    head_is_too_low,
+    zone_entered,
+    zone_load,
+)
 from plants.engine.kernel.heads import guess_heads, settle_within_head
 from plants.engine.kernel.layout import TOLERANCE, Mode, Reason, Site, Unit
-from plants.engine.kernel.sharing import has_unit_orders
+from plants.engine.kernel.sharing import follows_inflow, has_unit_orders, shares_equally
 
 
 @compiled
@@ -100,9 +108,10 @@ def _stop_a_unit(site: Site) -> bool:
 
 @compiled
 def _leave_zones(site: Site) -> bool:
-    """Move units out of forbidden zones: down, since a demand is never exceeded; in Mode 1 up, for fewer hours."""
+    """Move units out of forbidden zones. Where they share a demand, one moves at a time and the others make it up."""
     moved = False
-    for unit in site.units:
+    for index in range(len(site.units) - 1, -1, -1):
+        unit = site.units[index]
         zone = zone_entered(site.tables, unit) if unit.running else NONE
         if zone == NONE:
             continue
@@ -110,8 +119,33 @@ def _leave_zones(site: Site) -> bool:
         site.plant.reasons |= Reason.FORBIDDEN_ZONE
         if zone in (unit.below_zone, unit.above_zone):
             unit.running = False
-        elif site.plant.mode == Mode.DAILY_ENERGY and can_pass_zone(site.tables, unit, zone):
+        elif _goes_above(site, unit, zone) and can_pass_zone(site.tables, unit, zone):
             unit.above_zone = zone
         else:
             unit.below_zone = zone
+        if shares_equally(site.plant):
+            break
     return moved
+
+
+@compiled
+def _goes_above(site: Site, unit: Unit, zone: int) -> bool:
+    """In Mode 1 always, for fewer hours. Else if the demand cannot be met from below, and the others can give way."""
+    plant = site.plant
+    if not shares_equally(plant):
+        return plant.mode == Mode.DAILY_ENERGY
+    by_flow = follows_inflow(plant)
+    least = most = 0.0
+    for other in site.units:
+        if other.running:
+            least += other.low_m3s if by_flow else other.low_mw
+            most += other.high_m3s if by_flow else other.high_mw
+        elif by_flow:
+            least, most = least + other.discharge_m3s, most + other.discharge_m3s
+    low, high = (unit.low_m3s, unit.high_m3s) if by_flow else (unit.low_mw, unit.high_mw)
+    below, above = (
+        zone_load(site.tables, unit, zone, ZONE_LOW, by_flow),
+        zone_load(site.tables, unit, zone, ZONE_HIGH, by_flow),
+    )
+    fits_below = below > low and most - high + below >= plant.demand * (1.0 - TOLERANCE)
+    return not fits_below and least - low + above <= plant.demand * (1.0 + TOLERANCE)
