@@ -1,6 +1,8 @@
 """The `hisweb` command. Each subcommand imports what it needs, so that the others start quickly."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from importlib.metadata import version
@@ -67,6 +69,10 @@ def _tell(text: str) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
+    # Imports make a great many lasting objects. Searching them for garbage, also at exit, takes a quarter of a run.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
     from frontend.report import render_report
     from frontend.terminal import print_summary
     from simulation.engine.model_file import ModelFile

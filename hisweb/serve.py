@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+import warnings
 from contextlib import suppress
 
 import django
@@ -21,11 +22,15 @@ _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 def serve(host: str, port: int, *, with_worker: bool) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a closed terminal leaves no process behind
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     listener = _reserve(host, port)
     shown = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
     os.environ["HISWEB_ALLOWED_HOSTS"] = f"{os.environ.get('HISWEB_ALLOWED_HOSTS', '')},{shown}"
     _set_django_up()
-    _prepare_site(f"http://{shown}:{listener.getsockname()[1]}")
+    _prepare_site()
+    listener.listen()  # a link that is opened at once waits for gunicorn, and is not refused
+    _announce(f"http://{shown}:{listener.getsockname()[1]}")
 
     web_options = ["--bind", f"fd://{listener.fileno()}", "--threads", _THREADS, "--log-level", "warning"]
     web_options += ["--graceful-timeout", "3", "--no-control-socket"]
@@ -48,11 +53,15 @@ def serve(host: str, port: int, *, with_worker: bool) -> int:
 
 def work() -> int:
     _set_django_up()
+    from celery.exceptions import SecurityWarning
+
     from hisweb.celery import app
     from simulation.engine.simulate import load_engine
     from simulation.execution import repeating
     from simulation.runs import SILENCE, requeue_silent_runs
 
+    # Celery warns of root for fear of pickled messages. This worker takes only JSON, and only a run's number.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     load_engine(print)
     # The kernel releases the GIL, so threads run side by side and share the compiled code.
     worker = app.Worker(pool_cls="threads", concurrency=_RUNS_AT_ONCE, quiet=True, prefetch_multiplier=0)
@@ -62,7 +71,7 @@ def work() -> int:
 
 
 def _reserve(host: str, port: int) -> socket.socket:
-    """Take the port before the slow work, so that a clash shows at once. Nothing is accepted until gunicorn listens."""
+    """Take the port before the slow work, so that a clash shows at once."""
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
@@ -82,11 +91,10 @@ def _set_django_up() -> None:
         raise refusal(f"The database cannot be reached; check DATABASE_URL. {error}") from None
 
 
-def _prepare_site(address: str) -> None:
-    from django.conf import settings
+def _prepare_site() -> None:
     from django.core.management import call_command
 
-    from hisweb.accounts.first_admin import has_admin, setup_path
+    from hisweb.accounts.first_admin import has_admin
     from simulation.engine.simulate import load_engine
     from simulation.first_start import load_examples
     from simulation.models import System
@@ -96,6 +104,13 @@ def _prepare_site(address: str) -> None:
     if not has_admin() and not System.objects.exists():
         print("Loading the examples.")
         load_examples()
+
+
+def _announce(address: str) -> None:
+    from django.conf import settings
+
+    from hisweb.accounts.first_admin import has_admin, setup_path
+
     print(f"hisweb is at {address}/ and keeps its state in {settings.HOME}. Stop it with Ctrl-C.")
     if not has_admin():
         print(f"Create the first admin with this one-time link:\n\n    {address}{setup_path()}\n")
@@ -108,7 +123,7 @@ def _start_worker() -> subprocess.Popen[bytes]:
 
 def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
     """A run that outlasts the grace is taken up again on the next start."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     deadline = time.monotonic() + _GRACE_S
     for process in processes:
