@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count
 
 import numpy as np
-from django.db import connection
+from django.db import connection, transaction
 
 from hydrology.engine import series as spec
 from hydrology.engine.faults import refusal
@@ -25,7 +25,16 @@ def slug(text: str) -> str:
     return re.sub(r"[^\w]+", "-", plain.lower()).strip("-")[:60] or "unnamed"
 
 
+def _take_turns() -> None:
+    """Two uploads at once would find the same key free. SQLite's transactions take turns already."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"LOCK TABLE {Series._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
+
+
+@transaction.atomic
 def save_series(basin: Basin, file: str, column: str, readings: Readings, stamp: str, *, synthetic: bool) -> Series:
+    _take_turns()
     stem = posixpath.splitext(posixpath.basename(file))[0]
     keys = (".".join([slug(basin.name) + f"-{copy}" * (copy > 1), slug(stem), slug(column)]) for copy in count(1))
     series = Series.objects.create(

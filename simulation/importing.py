@@ -1,10 +1,12 @@
 """Stores an uploaded model. Everything is read and checked first, and then written in one transaction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.db import transaction
 
-from hydrology.engine.faults import Fault, InputError
+from hydrology.engine.faults import Fault, InputError, KeyPath
 from hydrology.engine.series import FILE_OPTIONS, Readings, Series
 from hydrology.formats.series_files import SeriesSheet
 from hydrology.rows import save_reservoirs
@@ -13,7 +15,7 @@ from plants.rows import save_plants
 from simulation.engine.inputs import gather
 from simulation.engine.model_file import ModelFile
 from simulation.models import System
-from simulation.systems import scenario_keys
+from simulation.systems import scenario_keys, system_model
 
 _Column = tuple[SeriesSheet, int, str | None]
 """A column of a file, read with a given decimal mark."""
@@ -34,6 +36,7 @@ def import_model(model_file: ModelFile) -> Imported:
             name=model.name, description=model.description, synthetic=model.synthetic, timezone=model.timezone
         )
         save_plants(system, model.plants, save_reservoirs(system, model.reservoirs))
+        _require_stored_whole(model_file, system)
         stored = {
             (sheet, column, decimal): save_series(
                 system, sheet.sheet.name, sheet.name(column), readings, stamp, synthetic=model.synthetic
@@ -63,6 +66,23 @@ def _check_scenarios(model_file: ModelFile) -> None:
                 faults += error.faults
         if faults:
             raise InputError(faults)
+
+
+def _require_stored_whole(model_file: ModelFile, system: System) -> None:
+    """A key that the engine knows and no table holds must not be dropped in silence."""
+    given = model_file.model.model_copy(update={"scenarios": {}}).dump()
+    reason = "cannot be stored by the web application yet; run this model with `hisweb run`."
+    if lost := [Fault(path, reason) for path in _differences(given, system_model(system, {}).dump())]:
+        with model_file.placing_faults():
+            raise InputError(lost)
+
+
+def _differences(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+    if isinstance(given, dict) and isinstance(stored, dict):
+        for key in given | stored:
+            yield from _differences(given.get(key), stored.get(key), (*path, key))
+    elif given != stored:
+        yield path
 
 
 def _column_of(model_file: ModelFile, series: Series) -> _Column:
