@@ -7,7 +7,7 @@ from plants.engine.spec import Unit, extremes
 
 def span(low: float, high: float, unit: str = "") -> str:
     ends = f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
-    return f"{ends} {unit}".strip()
+    return f"{ends}\N{NO-BREAK SPACE}{unit}".strip()
 
 
 def tailwater(given: Tailwater | None) -> str:
@@ -52,5 +52,5 @@ def _range(what: str, low: Curve | float | None, high: Curve | float | None, uni
     if low is not None and high is not None:
         return what + span(extremes(low)[0], extremes(high)[1], unit)
     if high is not None:
-        return f"{what}up to {extremes(high)[1]:.6g} {unit}"
-    return "" if low is None else f"{what}from {extremes(low)[0]:.6g} {unit}"
+        return f"{what}up to {extremes(high)[1]:.6g}\N{NO-BREAK SPACE}{unit}"
+    return "" if low is None else f"{what}from {extremes(low)[0]:.6g}\N{NO-BREAK SPACE}{unit}"

@@ -18,6 +18,18 @@ from simulation.engine.results import Results
 FOLDER = Path(__file__).parent
 MOST_FINDINGS = 200
 _MOST_REPORT_POINTS = 20_000
+_FILTERS = (
+    "number",
+    "alike",
+    "share",
+    "skill",
+    "moment",
+    "counted",
+    "mode_title",
+    "column_title",
+    "zone_title",
+    "verdict",
+)
 
 
 def plotly_folder() -> Path:
@@ -32,8 +44,7 @@ def environment(**options: Any) -> jinja2.Environment:
     """Templates with the project's words for numbers, times and names."""
     options |= {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
     templates = jinja2.Environment(**options)
-    for name in ("number", "share", "skill", "moment", "counted", "mode_title", "column_title", "verdict"):
-        templates.filters[name] = getattr(wording, name)
+    templates.filters |= {name: getattr(wording, name) for name in _FILTERS}
     templates.filters["unit"] = lambda column: measure_of(column).unit
     return templates
 

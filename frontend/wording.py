@@ -1,6 +1,8 @@
 """Numbers, times and names in the words that people see, on pages, in reports and in the terminal."""
 
 import math
+import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from hydrology.engine.measures import measure_of
@@ -30,6 +32,13 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
     return f"{text.replace('-', '−')} {unit}".strip()
 
 
+def alike(values: Sequence[float], digits: int = 6) -> list[str]:
+    """The terms of a sum, with the same decimals: as many as give the largest so many digits."""
+    largest = max(map(abs, values))
+    decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest else 0
+    return [f"{value:,.{decimals}f}".replace("-", "−") if round(value, decimals) else "0" for value in values]
+
+
 def share(value: float | None) -> str:
     """Rounded down, so that 100 % always means all."""
     return "–" if value is None else f"{math.floor(value * 1e4 + 1e-7) / 100:g} %"
@@ -37,13 +46,20 @@ def share(value: float | None) -> str:
 
 def skill(value: float | None) -> str:
     """A score whose best is 1."""
-    return "–" if value is None else f"{value:.4f}".replace("-", "−")
+    return number(value) if value is None or value <= -1 else f"{value:.4f}".replace("-", "−")
 
 
 def moment(time: str | datetime) -> str:
     """With its offset from UTC."""
     text = (datetime.fromisoformat(time) if isinstance(time, str) else time).isoformat(sep=" ", timespec="minutes")
     return f"{text[:16]} {text[16:]}".strip()
+
+
+def zone_title(zone: str) -> str:
+    """The names of the fixed zones have their sign reversed: Etc/GMT+8 is eight hours behind UTC."""
+    if fixed := re.fullmatch(r"Etc/GMT([+-])([1-9]\d?)", zone):
+        return f"UTC{'−' if fixed[1] == '+' else '+'}{int(fixed[2]):02}:00"
+    return zone
 
 
 def counted(count: int, noun: str) -> str:

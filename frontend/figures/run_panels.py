@@ -12,7 +12,7 @@ import numpy as np
 
 from frontend.figures.thinning import thinned
 from frontend.figures.time_axis import axis_places
-from frontend.wording import column_title, score_line
+from frontend.wording import column_title, score_line, zone_title
 from hydrology.engine.clock import Times
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
@@ -23,13 +23,15 @@ Figure = dict[str, Any]
 
 MOST_POINTS = 4000
 _LINES: dict[str, dict[str, Any]] = {
-    "demanded": {"color": "#b45f06", "width": 1.2, "dash": "dash"},
-    "inflow": {"color": "#2e8b72", "width": 1, "dash": "dashdot"},
-    "spill": {"color": "#9553a8", "width": 1, "dash": "longdash"},
-    "simulated": {"color": "#1f6fd6", "width": 2},
-    "measured": {"color": "#1b2430", "width": 1.2, "dash": "2px,2px"},
+    "demanded": {"color": "#b45f06", "width": 1.2, "dash": "6px,3px"},
+    "inflow": {"color": "#2e8b72", "width": 0.6},
+    "spill": {"color": "#9553a8", "width": 1.2, "dash": "8px,2px,2px,2px"},
+    "simulated": {"color": "#3b8cf0", "width": 2.4},
+    "measured": {"color": "#1b2430", "width": 1.3, "dash": "3px,2px"},
 }
-_PANEL_PX, _GAP_PX, _TOP_PX, _BOTTOM_PX = 190, 46, 64, 52
+_CROWDED_STEPS = 1000
+"""With more steps than this on the axis, lines are drawn finer, or they would run together."""
+_PANEL_PX, _GAP_PX, _TOP_PX, _BOTTOM_PX = 190, 46, 64, 66
 
 
 @dataclass
@@ -68,11 +70,14 @@ def run_figure(
         "type": "date",
         "anchor": f"y{len(panels)}",
         "range": axis_places(edges[[0, -1]], summary["timezone"]),
-        "title": {"text": f"Time in {summary['timezone']}" + " · synthetic data" * summary["synthetic"]},
+        "title": {"text": f"Time in {zone_title(summary['timezone'])}" + " · synthetic data" * summary["synthetic"]},
+        "ticks": "outside",
         "hoverformat": "%Y-%m-%d %H:%M",
         "showspikes": True,
         "spikemode": "across",
         "spikethickness": 1,
+        "spikedash": "solid",
+        "spikecolor": "#8792a1",
     }
     return {"data": drawing.traces, "layout": drawing.layout}
 
@@ -105,7 +110,7 @@ class _Drawing:
         self.traces: list[dict[str, Any]] = []
         self.layout: dict[str, Any] = {
             "height": self.plot_px + _TOP_PX + _BOTTOM_PX,
-            "margin": {"l": 64, "r": 12, "t": _TOP_PX, "b": _BOTTOM_PX},
+            "margin": {"l": 68, "r": 12, "t": _TOP_PX, "b": _BOTTOM_PX},
             "hovermode": "x",
             "hoversubplots": "axis",
             "legend": {
@@ -133,6 +138,8 @@ class _Drawing:
             "domain": [max(0.0, top - _PANEL_PX / self.plot_px), top],
             "title": {"text": measure.unit},
             "fixedrange": True,
+            "ticks": "outside",
+            "ticklen": 4,
             "rangemode": "normal" if measure.name in ("level", "head", "volume") else "tozero",
             "exponentformat": "none",
         }
@@ -182,7 +189,10 @@ class _Drawing:
         is_lone = (
             np.isfinite(points) & np.isnan(np.append(np.nan, points[:-1])) & np.isnan(np.append(points[1:], np.nan))
         )
-        return {
+        line: dict[str, Any] = _LINES[role] | {"shape": "linear" if is_line else "hv"}
+        if len(values) > _CROWDED_STEPS:
+            line["width"] *= 0.8 if is_line else 0.5
+        return ({"fill": "tozeroy", "fillcolor": "rgba(46,139,114,0.13)"} if role == "inflow" else {}) | {
             "type": "scatter",
             "mode": "lines+markers" if is_lone.any() else "lines",
             "marker": {"size": 4},
@@ -191,7 +201,7 @@ class _Drawing:
             "legendgroup": role,
             "legendrank": -list(_LINES).index(role),
             "showlegend": all(trace["legendgroup"] != role for trace in self.traces),
-            "line": _LINES[role] | {"shape": "linear" if is_line else "hv"},
+            "line": line,
             "hovertemplate": f"%{{y:,.{3 if is_line else 2}f}} {measure.unit}",
             "x": axis_places(times, self.results.summary["timezone"]),
             "y": [None if math.isnan(point) else point for point in points.round(6).tolist()],

@@ -65,7 +65,7 @@ def schematic(model: Model) -> Schematic:
         flows.append((_path(places[plant.reservoir], (x, y)), False))
         flows.append((_path((x, y), places[outlet] if outlet else (x + 110, y)), False))
     xs, ys = zip(*places.values(), strict=True)
-    return Schematic(max(xs) + MARGIN_PX, max(ys) + 54, symbols, flows)
+    return Schematic(max(xs) + MARGIN_PX + 30, max(ys) + 54, symbols, flows)
 
 
 def _path(start: tuple[int, int], end: tuple[int, int], *, arched: bool = False) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from django import forms
 
-from hydrology.engine.faults import KeyPath
+from hydrology.engine.faults import Fault, KeyPath
 from hydrology.engine.measures import Measure
 from hydrology.engine.series import Series
 from hydrology.formats.numbers import GAP_WORDS
@@ -76,15 +76,18 @@ class ModelPartForm(forms.Form):
         return name
 
     def typed(self, name: str) -> str:
-        return str(self.cleaned_data.get(name) or "")
+        return str(self.cleaned_data.get(name) or "").replace("\r\n", "\n")
 
-    def report(self, path: KeyPath, message: str) -> bool:
-        """Put a message on the field that is nearest to a path. False if no field edits anything there."""
+    def report(self, fault: Fault) -> None:
+        """Put a fault on the field that is nearest to its path, or else on the whole form."""
+        path = fault.path
         for length in range(len(path), 0, -1):
             if path[:length] in self.paths:
-                self.add_error(self.paths[path[:length]], message)
-                return True
-        return False
+                rest = [f"value {key + 1}" if isinstance(key, int) else key for key in path[length:]]
+                place = ", ".join(filter(None, [*(key for key in rest if key not in ("value", "values")), fault.spot]))
+                self.add_error(self.paths[path[:length]], str(Fault((), fault.reason, place)))
+                return
+        self.add_error(None, str(fault))
 
 
 class SeriesControl:
@@ -156,13 +159,15 @@ class TableControl:
         self.form, self.name = form, name
         present = [column for column in columns if column in keys] or columns
         text = io.StringIO()
-        rows = zip(*(map(shown_number, keys.get(column, [])) for column in present), strict=True)
-        csv.writer(text, lineterminator="\n").writerows([present, *rows])
-        beyond = [("hold", "use the nearest, and warn"), ("error", "stop the run")]
-        table = form.text(name, label, text.getvalue(), help_text, rows=7, spellcheck="false")
+        cells = [[column, *map(shown_number, keys.get(column, []))] for column in present]
+        aligned = [[cell.rjust(max(map(len, own)) + (place > 0)) for cell in own] for place, own in enumerate(cells)]
+        csv.writer(text, lineterminator="\n").writerows(zip(*aligned, strict=True))
+        beyond = [("hold", "use the nearest"), ("error", "stop the run")]
+        height = min(max(len(cells[0]) + 1, 5), 16)
+        table = form.text(name, label, text.getvalue(), help_text, rows=height, spellcheck="false", wrap="off")
         self.group = Group(
             [
-                Group([table], size="wide"),
+                Group([table], size="broad"),
                 form.choice(f"{name}-beyond", "Beyond its levels", keys.get("beyond"), beyond),
             ]
         )

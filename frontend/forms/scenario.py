@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from frontend.forms.controls import Choices, Group, ModelPartForm, SeriesControl, When, shown_number, typed_number
 from frontend.forms.operation import OperationControl
-from frontend.wording import column_title
+from frontend.wording import column_title, zone_title
 from hydrology.engine.faults import Fault, InputError, KeyPath
 from hydrology.engine.measures import FLOW, PRICE, measure_of
 from hydrology.formats.files import UploadedFiles
@@ -19,8 +19,10 @@ from simulation.models import Scenario, System
 from simulation.systems import put, save_scenario, stored_keys, system_model
 
 _SPARE_ROWS = 5
-_HEADS = [("mean", "the step's mean levels"), ("start", "its start levels"), ("end", "its end levels")]
+_HEADS = [("mean", "mean levels"), ("start", "start levels"), ("end", "end levels")]
 _PERIOD_KEYS = ("description", "start", "end", "step", "head_at", "restart_every")
+_EDITED_KEYS = (*_PERIOD_KEYS, "initial_level_m", "inflow_m3s", "release_m3s", "price_eur_mwh")
+"""Beside the operation, outages and measured series. A key that the form has no control for is kept as it is."""
 
 
 class ScenarioForm(ModelPartForm):
@@ -48,20 +50,20 @@ class ScenarioForm(ModelPartForm):
         ]
 
     def _period(self, name: str) -> Group:
-        keys, zone = self.keys, self.system.timezone
+        keys, zone = self.keys, zone_title(self.system.timezone)
         self.paths |= {(key,): key for key in _PERIOD_KEYS}
         about = [
             Group([self.text("name", "Name", name)], size="wide"),
-            Group([self.text("description", "Description", keys.get("description"), rows=1)], size="wide"),
+            Group([self.text("description", "Description", keys.get("description"), rows=2)], size="broad"),
         ]
         period: list[str | Group] = [
-            self.text("start", "Start", keys.get("start"), f"in {zone}", placeholder="2026-07-23 06:00"),
-            self.text("end", "End", keys.get("end"), "not included", placeholder="2026-07-30"),
+            self.text("start", "Start", keys.get("start"), f"in {zone}", placeholder="YYYY-MM-DD hh:mm"),
+            self.text("end", "End", keys.get("end"), "not included", placeholder="YYYY-MM-DD hh:mm"),
             self.text("step", "Step", keys.get("step", "1h"), "15min, 1h, 1d, 1w, 1mo, ..."),
-            self.choice("head_at", "Head from", keys.get("head_at", "mean"), _HEADS),
-            self.text("restart_every", "Restart every", keys.get("restart_every"), "on the measured level: 1d, 7d"),
+            self.choice("head_at", "A step's head from", keys.get("head_at", "mean"), _HEADS),
+            self.text("restart_every", "Restart every", keys.get("restart_every"), "1d, 7d, ..., as measured"),
         ]
-        return Group([Group(list(about)), Group(period)], "Period")
+        return Group([Group(list(about)), Group(period)], "Name and period")
 
     def _series(self, path: KeyPath, name: str, label: str, keys: Any) -> Group:
         self.series[path] = SeriesControl(self, name, label, keys, self.stored, FLOW if len(path) > 1 else PRICE)
@@ -141,16 +143,15 @@ class ScenarioForm(ModelPartForm):
             self.scenario = model.scenarios[name]
 
     def _show(self, fault: Fault) -> None:
-        path = fault.path[2:]
-        row = f"value {path[-1] + 1}" if path and isinstance(path[-1], int) and path[0] != "outages" else ""
-        message = str(Fault((), fault.reason, fault.spot or row))
-        if not path:
-            self.add_error("name", message)
-        elif not self.report(path, message):
-            self.add_error(None, str(Fault(path, fault.reason, fault.spot)))
+        """Its path starts with `scenarios` and the name."""
+        if fault.path[2:]:
+            self.report(Fault(fault.path[2:], fault.reason, fault.spot))
+        else:
+            self.add_error("name", fault.reason)
 
     def _typed_keys(self) -> Keys:
-        keys: Keys = {key: text for key in _PERIOD_KEYS if (text := self.typed(key))}
+        keys: Keys = {key: value for key, value in self.keys.items() if key not in _EDITED_KEYS}
+        keys |= {key: text for key in _PERIOD_KEYS if (text := self.typed(key))}
         for name in self.model.reservoirs:
             if level := self.typed(self.paths["initial_level_m", name]):
                 put(keys, ("initial_level_m", name), typed_number(level.lower()))
@@ -164,6 +165,7 @@ class ScenarioForm(ModelPartForm):
         outages: list[Keys] = []
         for name in filter(self.typed, self.outages):
             fields = {"unit": name, "start": f"{name}-start", "end": f"{name}-end"}
+            self.paths["outages", len(outages)] = name
             self.paths |= {("outages", len(outages), key): field for key, field in fields.items()}
             outages.append({key: self.typed(field) or None for key, field in fields.items()})
         return outages
