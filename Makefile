@@ -12,10 +12,14 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable '.[dev]'
 	touch $@
 
+# Without a browser the other tests still run, and the next `make test` tries again.
+.venv/browser: .venv/installed
+	-$(BIN)/python -m tests.frontend.chromium && touch $@
+
 run: setup
 	HISWEB_HOME=$(HISWEB_HOME) exec $(BIN)/hisweb serve --port $(PORT)
 
-test: setup
+test: setup .venv/browser
 	$(BIN)/python -m pytest $(TESTS)
 
 lint: setup
