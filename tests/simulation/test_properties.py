@@ -96,11 +96,11 @@ def models(draw):
     step_h = draw(st.sampled_from([1, 6, 24]))
     operation = draw(operations(list(units), step_h))
     operation["idle"] = {name: draw(st.integers(0, 1)) for name in units if "idle_discharge_m3s" in units[name]}
-    size_hm3, loss = draw(st.sampled_from([300, 10, 1])) * step_h, draw(st.sampled_from([0, 1e-4, 1e-3, 1e-2]))
+    size_hm3, loss = draw(st.sampled_from([1, 10, 300])) * step_h, draw(st.sampled_from([1e-3, 1e-2, 1e-4, 0]))
     lake = {
         "level_volume": {"level_m": LEVELS_M, "volume_hm3": [0, size_hm3, 3 * size_hm3, 6 * size_hm3]},
-        "min_level_m": draw(between(170, 199.9)),
-        "max_level_m": draw(between(200, 230)),
+        "min_level_m": draw(st.sampled_from([199.99, 199, 170])),
+        "max_level_m": draw(st.sampled_from([200, 201, 230])),
         "tailwater": {"outflow_m3s": [0, 100, 1000], "tailwater_m": [100, 100 + draw(between(0, 3)), 105]},
     }
     pipe = {"k_s2m5": loss, "fed_by": "tunnel"}
