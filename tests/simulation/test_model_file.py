@@ -1,12 +1,14 @@
 """A model file as people write it."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from hydrology.engine.faults import InputError
 from hydrology.formats.files import UploadedFiles
 from simulation.engine.model_file import ModelFile
+from simulation.engine.simulate import simulate
 from simulation.engine.yaml_text import to_yaml
 from simulation.examples import FOLDER, NAMES
 
@@ -85,3 +87,9 @@ def test_every_fault_is_reported_at_once():
 def test_a_model_that_is_written_out_reads_back_the_same(name):
     data = ModelFile.open(FOLDER / name / "model.yaml").model.dump()
     assert read(to_yaml(data)).model.dump() == data
+
+
+def test_the_manuals_example_runs_and_meets_its_orders():
+    page = (Path(__file__).parents[2] / "docs" / "model-file.md").read_text(encoding="utf-8")
+    summary = simulate(read(page.split("```yaml")[1].split("```")[0]).inputs()).summary
+    assert summary["energy_mwh"] == pytest.approx(6 * (30 + 12 + 34))
