@@ -70,9 +70,15 @@ class Sheet:
         return columns[0]
 
     def require_fit(self, header: Row, rows: list[Row]) -> None:
-        """Refuse a row that is wider than the header: its cells may have slipped into the wrong columns."""
+        """Refuse a row whose cells may have slipped into the wrong columns."""
         width = max(header.width, len(header.cells))
         for row in rows:
+            if self.separator == " " and row.width < header.width:
+                raise self.refusal(
+                    f"has {row.width} values under {header.width} headings; between spaces it cannot be told which is "
+                    "missing. Write NaN for a gap, and no space within a heading.",
+                    row,
+                )
             if len(row.cells) > width and row.width > width:
                 hint = "; a number with a decimal comma needs quotes here" if self.separator == "," else ""
                 raise self.refusal(f"has {row.width} values under {width} headings{hint}.", row)

@@ -153,6 +153,8 @@ def test_three_decimals_in_every_row_are_decimals(mark):
         (PLAIN.replace("2026-01-14 00:00", "2026-02-30 00:00"), "line 3: '2026-02-30 00:00' is not a time"),
         (PLAIN + "2026-01-14 00:00,9\n" + "2026-01-14 02:00,9\n", "line 5: q has a second value for 2026-01-14 00:00"),
         (sheet(["2026-03-29 01:00", "2026-03-29 02:00"], [1, 2]), "line 3: 2026-03-29 02:00 does not exist"),
+        ("date q level\n2026-01-01 5 200\n2026-01-02   201\n", "line 3: has 2 values under 3 headings"),
+        ("date H (m) q P\n2026-01-01 200 5 9\n2026-01-02 201 6 9\n", "line 2: has 4 values under 5 headings"),
         ("time,q,q\n2026-01-01,1,2\n", "2 columns are called q"),
         (b"PK\x03\x04 cut off", "cannot be read as a workbook"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor a workbook"),
