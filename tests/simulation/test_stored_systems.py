@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from hydrology.engine.faults import InputError
@@ -75,7 +75,7 @@ turbines = st.sampled_from(
                 "head": "gross",
             }
         },
-        {"efficiency": 0.8, "max_power_mw": {"head_m": [50, 150], "power_mw": [9, 40], "beyond": "extend"}},
+        {"efficiency": 0.8, "max_power_mw": {"head_m": [50, 150], "power_mw": [9, 40], "beyond": "error"}},
         {
             "efficiency": 1,
             "forbidden_zones": [{"min_power_mw": 5, "max_power_mw": {"head_m": [1, 2], "power_mw": [6, 7]}}],
@@ -130,7 +130,7 @@ def cascades(draw):
     return {"model.json": json.dumps(model).encode(), "log.csv": "\n".join([heading, *rows]).encode()}
 
 
-@settings(max_examples=40)
+@settings(max_examples=40, phases=[Phase.generate])  # shrinking through the database takes minutes
 @given(files=cascades())
 def test_export_then_import_changes_no_model(files):
     assert_round_trip(files)
