@@ -17,6 +17,7 @@ _MOST_FAULTS = 50
 
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
+    atexit.register(gc.freeze)  # collecting garbage on the way out only delays the exit
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace", line_buffering=True)
     try:
@@ -69,9 +70,7 @@ def _tell(text: str) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    # Imports make a great many lasting objects. Searching them for garbage, also at exit, takes a quarter of a run.
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(500_000)  # imports make a great many lasting objects, which need not be searched for garbage
 
     from frontend.report import render_report
     from frontend.terminal import print_summary

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -75,6 +76,11 @@ class ModelPartForm(forms.Form):
         )
         return name
 
+    @cached_property
+    def touched(self) -> set[str]:
+        """The fields that were changed or are at fault, which must not come back folded away."""
+        return {*self.changed_data, *self.errors} if self.is_bound else set()
+
     def typed(self, name: str) -> str:
         return str(self.cleaned_data.get(name) or "").replace("\r\n", "\n")
 
@@ -109,7 +115,7 @@ class SeriesControl:
         values = " ".join(shown_number(value) or "-" for value in keys.get("values", []))
         options: list[str | Group] = [
             form.choice(f"{name}-stamp", "A row's time names", keys.get("stamp"), _STAMPS),
-            form.text(f"{name}-unit", "Unit", keys.get("unit"), "if not the usual: cm, cfs, kW, ..."),
+            form.text(f"{name}-unit", "Unit", keys.get("unit"), "if other: cm, cfs, kW"),
             form.text(f"{name}-scale", "Multiply by", shown_number(keys.get("scale")), inputmode="decimal"),
             form.text(f"{name}-fill_gaps", "Fill gaps up to", keys.get("fill_gaps"), "such as 6h or 2d"),
             form.text(f"{name}-step", "A row lasts", keys.get("step"), "if its times do not tell"),
