@@ -15,7 +15,8 @@ import numpy as np
 from benchmarks import reference_data
 from hydrology.engine.schema import validate
 from hydrology.formats.files import UploadedFiles
-from simulation.engine.inputs import Inputs, gather
+from simulation.engine.gathering import gather
+from simulation.engine.inputs import Inputs
 from simulation.engine.model import Model
 from simulation.engine.simulate import simulate
 

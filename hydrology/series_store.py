@@ -94,6 +94,11 @@ class StoredSeries:
             raise refusal("only a stored series can be used here.", "file")
         return self._files.readings(series, zone)
 
+    def content(self, name: str) -> bytes:
+        if self._files is None:
+            raise refusal("no file can be read here.", "file")
+        return self._files.content(name)
+
     def read(self, row: Series) -> Readings:
         if row.key not in self._readings:
             points = list(row.points.order_by("time").values_list("time", "value"))

@@ -12,7 +12,7 @@ from hydrology.formats.series_files import SeriesSheet
 from hydrology.rows import save_reservoirs
 from hydrology.series_store import StoredSeries, save_series
 from plants.rows import save_plants
-from simulation.engine.inputs import gather
+from simulation.engine.gathering import gather
 from simulation.engine.model_file import ModelFile
 from simulation.models import System
 from simulation.systems import scenario_keys, system_model

@@ -12,7 +12,7 @@ from kombu.exceptions import KombuError
 
 from hydrology.series_store import StoredSeries
 from simulation.engine.bundle import to_zip
-from simulation.engine.inputs import gather
+from simulation.engine.gathering import gather
 from simulation.exporting import export_model
 from simulation.models import Run, Scenario
 from simulation.systems import system_model

@@ -40,7 +40,7 @@ def scenario_keys(scenario: spec.Scenario, rewrite: Callable[[Series], Series] =
 
 def put(keys: Any, path: KeyPath, value: Any) -> None:
     for key in path[:-1]:
-        keys = keys.setdefault(key, {})
+        keys = keys[key] if isinstance(key, int) else keys.setdefault(key, {})
     keys[path[-1]] = value
 
 

@@ -7,7 +7,7 @@ import pytest
 from hydrology.engine.faults import InputError
 from hydrology.engine.schema import validate
 from hydrology.formats.files import UploadedFiles
-from simulation.engine.inputs import gather
+from simulation.engine.gathering import gather
 from simulation.engine.model import Model
 from simulation.engine.simulate import simulate
 

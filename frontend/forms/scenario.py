@@ -14,7 +14,7 @@ from hydrology.formats.files import UploadedFiles
 from hydrology.models import Series
 from hydrology.rows import Keys
 from hydrology.series_store import StoredSeries
-from simulation.engine.inputs import gather
+from simulation.engine.gathering import gather
 from simulation.models import Scenario, System
 from simulation.systems import put, save_scenario, stored_keys, system_model
 

@@ -8,6 +8,7 @@ from hydrology.engine.clock import DAY_S, Clock, Duration, Times, from_wall, say
 from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import Measure
+from hydrology.engine.seasons import over_the_years
 from hydrology.engine.series import Readings, Series, SeriesSource
 from hydrology.engine.spacing import are_month_ends, calendar_of, is_regular, with_missing_rows
 
@@ -100,6 +101,8 @@ def trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource) 
         found = _constant(series.value, measure, clock)
     elif series.values is not None:
         found = _listed(series, np.array(series.values, np.float64), measure, clock)
+    elif series.yearly is not None:
+        found = _yearly(series, series.yearly, measure, clock)
     else:
         readings = source.readings(series, clock.zone)
         found = _dated(series, readings, measure, clock)
@@ -133,6 +136,17 @@ def _constant(value: float, measure: Measure, clock: Clock) -> Trace:
     days = np.unique(day.shift(np.repeat(first, count), np.arange(count), clock.zone))
     found = _rows(days, np.full(len(days) - 1, value), measure, clock.zone)
     return _noting(found, f"a single number is so many {measure.unit} a day, not a step.")
+
+
+def _yearly(series: Series, by_day: dict[str, float], measure: Measure, clock: Clock) -> Trace:
+    """Levels and instant readings are joined by straight lines. Others hold until the next, a total for each day."""
+    times, values = over_the_years(by_day, clock)
+    if measure.over_step == "state" or series.stamp == "instant":
+        return Trace(times, values, measure, clock.zone)
+    if measure.over_step == "mean":
+        return Trace(times, values[:-1], measure, clock.zone)
+    days = Clock.over(int(times[0]), int(times[-1]), Duration(1, "d"), clock.zone).edges
+    return _rows(days, values[np.searchsorted(times, days[:-1], "right") - 1], measure, clock.zone)
 
 
 def _listed(series: Series, values: Floats, measure: Measure, clock: Clock) -> Trace:

@@ -54,14 +54,19 @@ POWER = Measure("power", "MW", "mean", {"MW": 1.0, "kW": 1e-3, "W": 1e-6, "GW": 
 ENERGY = Measure("energy", "MWh", "total", {"MWh": 1.0, "kWh": 1e-3, "Wh": 1e-6, "GWh": 1e3})
 PRICE = Measure("price", "EUR/MWh", "mean", {"EUR/MWh": 1.0, "EUR/kWh": 1e3})
 CONSUMPTION = Measure("specific consumption", "m³/kWh", "mean", {"m3/kWh": 1.0, "m3/MWh": 1e-3})
+DEPTH = Measure("depth", "mm", "total", {"mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4})
+OPENING = Measure("opening", "m", "mean", {unit: _LENGTHS[unit] for unit in ("m", "cm", "mm", "ft")})
 HOURS = Measure("time", "h", "total", {"h": 1.0, "min": 1 / 60})
 PLAIN = Measure("a plain number", "", "mean", {"1": 1.0, "%": 0.01})
 
 _BY_ENDING = {
     "head_m": HEAD,
+    "opening_m": OPENING,
     "_m": LEVEL,
+    "_mm": DEPTH,
     "_m3s": FLOW,
     "water_hm3": WATER_USED,
+    "pumped_hm3": WATER_USED,
     "_hm3": VOLUME,
     "_eur_mwh": PRICE,
     "_mw": POWER,

@@ -1,19 +1,20 @@
 """The spec of a reservoir and its tailwater."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Tag
 
-from hydrology.engine.faults import refusal
+from hydrology.engine.faults import FaultList, refusal
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.kernel.storage import Pool
 from hydrology.engine.schema import Name, Number, Spec, either, is_mapping, keys_of
-from hydrology.engine.table_store import TableStore
-from hydrology.engine.tables import Beyond, Curve
+from hydrology.engine.structures import Leakage, Structure
+from hydrology.engine.tables import Beyond, Curve, extended
 
 HM3 = 1e6
+KM2 = 1e6
 
 
 class LevelVolume(Curve):
@@ -33,12 +34,22 @@ class LevelVolume(Curve):
         return low_m - low_hm3 * (next_m - low_m) / (next_hm3 - low_hm3)
 
     def volume_m3(self, level_m: ArrayLike) -> Floats:
-        levels, volumes = np.array(self.level_m), np.array(self.volume_hm3) * HM3
-        left = np.clip(np.searchsorted(levels, np.asarray(level_m), "right") - 1, 0, len(levels) - 2)
-        share = (level_m - levels[left]) / (levels[left + 1] - levels[left])
         if self.beyond == "hold":
-            share = np.clip(share, 0, 1)
-        return np.asarray(volumes[left] + share * (volumes[left + 1] - volumes[left]))
+            level_m = np.clip(level_m, self.level_m[0], self.level_m[-1])
+        return extended(level_m, self.level_m, np.array(self.volume_hm3) * HM3)
+
+
+class LevelArea(Curve):
+    level_m: list[Number]
+    area_km2: list[Number]
+
+    def check(self) -> None:
+        super().check()
+        self.require_within("area_km2", 0)
+
+    def area_at(self, level_m: Floats) -> Floats:
+        interpolate = extended if self.beyond == "extend" else np.interp
+        return np.maximum(interpolate(level_m, self.level_m, self.area_km2), 0.0)
 
 
 class TailwaterRating(Curve):
@@ -52,8 +63,31 @@ class TailwaterRating(Curve):
         self.require_within("outflow_m3s", 0)
 
 
+class TailwaterRise(Curve):
+    outflow_m3s: list[Number]
+    rise_m: list[Number]
+
+    def check(self) -> None:
+        super().check()
+        self.require_within("outflow_m3s", 0)
+
+
 class PoolBelow(Spec):
+    """The pool's level, plus any `rise` that the flow needs to reach it, or the `rating`'s level if that is higher."""
+
     reservoir: Name
+    rating: TailwaterRating | None = None
+    rise: TailwaterRise | None = None
+
+    @classmethod
+    def prepare(cls, data: Any, context: Any) -> Any:
+        """Either table may be written beside `reservoir`."""
+        if not isinstance(data, Mapping) or not data.keys() & {"outflow_m3s", "file"}:
+            return data
+        table = {key: value for key, value in data.items() if key not in cls.model_fields}
+        return {key: data[key] for key in data.keys() - table.keys()} | {
+            "rise" if "rise_m" in data else "rating": table
+        }
 
 
 def _tailwater_form(value: Any) -> str:
@@ -71,13 +105,15 @@ Tailwater = Annotated[
 
 
 class Reservoir(Spec):
-    reserved = ("spillways", "outlets", "leakage", "level_area")
-
     level_volume: LevelVolume
     min_level_m: Number
     max_level_m: Number
     tailwater: Tailwater | None = None
     to: Name | None = None
+    spillways: dict[Name, Structure] = {}
+    outlets: dict[Name, Structure] = {}
+    leakage: Leakage | None = None
+    level_area: LevelArea | None = None
 
     def check(self) -> None:
         if self.max_level_m <= self.min_level_m:
@@ -89,6 +125,29 @@ class Reservoir(Spec):
                 f"{self.min_level_m:g} to {self.max_level_m:g} m; are the two on the same datum?",
                 "level_volume",
             )
+        self._check_structures()
+
+    def _check_structures(self) -> None:
+        faults, bottom_m = FaultList(), self.level_volume.level_m[0]
+        for name in self.outlets.keys() & self.spillways.keys():
+            faults.add("a spillway has this name too.", "outlets", name)
+        for name, structure in self.structures.items():
+            if structure.sill_m < bottom_m:
+                faults.add(
+                    f"starts at {structure.sill_m:.10g} m, below the reservoir's bottom, which level_volume puts at "
+                    f"{bottom_m:.10g} m; start its table there, or take level_volume further down.",
+                    self.kind_of(name),
+                    name,
+                )
+        faults.raise_any()
+
+    @property
+    def structures(self) -> dict[str, Structure]:
+        """In the order in which automatic gates open."""
+        return self.outlets | self.spillways
+
+    def kind_of(self, structure: str) -> str:
+        return "outlets" if structure in self.outlets else "spillways"
 
     def require_within_limits(self, level_m: float) -> None:
         if not self.min_level_m <= level_m <= self.max_level_m:
@@ -105,12 +164,3 @@ class Reservoir(Spec):
     @property
     def max_volume_m3(self) -> float:
         return float(self.level_volume.volume_m3(self.max_level_m))
-
-
-def pack_pool(pool: Pool, reservoir: Reservoir, level_m: float, store: TableStore) -> None:
-    """Fill the kernel's record for a reservoir that starts at `level_m`."""
-    table = reservoir.level_volume
-    pool.level_by_volume = store.line(np.array(table.volume_hm3) * HM3, table.level_m, extends=table.beyond != "hold")
-    pool.min_volume_m3, pool.max_volume_m3 = reservoir.min_volume_m3, reservoir.max_volume_m3
-    pool.volume_m3 = float(table.volume_m3(level_m))
-    pool.level_m = min(max(level_m, table.level_m[0]), table.level_m[-1]) if table.beyond == "hold" else level_m

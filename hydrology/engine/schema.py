@@ -90,7 +90,7 @@ class Spec(BaseModel):
         if error["type"] == "extra_forbidden" and error["loc"][-1] in cls.reserved:
             cause = refusal("is not supported by this version of hisweb.")
         elif error["type"] == "extra_forbidden":
-            known = [key for key, field in cls.model_fields.items() if not field.exclude]
+            known = [field.alias or key for key, field in cls.model_fields.items() if not field.exclude]
             cause = refusal(f"unknown key; {suggest(str(error['loc'][-1]), known)}")
         elif not isinstance(cause, InputError):
             cause = refusal(_plain_words(error))

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Annotated, Any, Literal, Protocol
 
-from pydantic import SerializerFunctionWrapHandler, model_serializer
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from hydrology.engine.clock import DurationText, Times, ZoneName
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.schema import Number, Spec, Text
+from hydrology.engine.seasons import DayOfYear
 
 FILE_OPTIONS = ("file", "column", "timezone", "date_order", "decimal")
 """The keys that say how a file is read, as opposed to what its values mean."""
@@ -20,6 +21,7 @@ class Series(Spec):
 
     value: Number | None = None
     values: list[Number | None] | None = None
+    yearly: Annotated[dict[DayOfYear, Number], Field(min_length=1)] | None = None
     file: Text | None = None
     column: Text | None = None
     series: Text | None = None
@@ -40,8 +42,8 @@ class Series(Spec):
         return {"values": data} if isinstance(data, list | tuple) else {"value": "" if data is None else data}
 
     def check(self) -> None:
-        if sum(source is not None for source in (self.value, self.values, self.file, self.series)) != 1:
-            raise refusal("a series is a number, a list, or has one of the keys values, file and series.")
+        if sum(source is not None for source in (self.value, self.values, self.yearly, self.file, self.series)) != 1:
+            raise refusal("a series is a number, a list, or has one of the keys values, yearly, file and series.")
         for option in FILE_OPTIONS:
             if self.file is None and getattr(self, option) is not None:
                 raise refusal("applies only to a series from a file.", option)
@@ -67,4 +69,8 @@ class Readings:
 class SeriesSource(Protocol):
     def readings(self, series: Series, zone: str) -> Readings:
         """The values of a series that names a file or a key. `zone` is the model's."""
+        ...
+
+    def content(self, name: str) -> bytes:
+        """A file that came with the model."""
         ...

@@ -4,15 +4,26 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, ClassVar, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from hydrology.engine.faults import refusal
+from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
 from hydrology.engine.schema import Spec
 from hydrology.formats.files import Files
 from hydrology.formats.table_files import read_table
 
 Beyond = Literal["error", "hold", "extend"]
+
+
+def extended(x: ArrayLike, xs: ArrayLike, ys: ArrayLike) -> Floats:
+    """Straight lines between the points, and on beyond the ends."""
+    x, xs, ys = np.asarray(x), np.asarray(xs), np.asarray(ys)
+    left = np.clip(np.searchsorted(xs, x, "right") - 1, 0, len(xs) - 2)
+    share = (x - xs[left]) / (xs[left + 1] - xs[left])
+    return np.asarray(ys[left] + share * (ys[left + 1] - ys[left]), np.float64)
 
 
 class Table(Spec):

@@ -55,6 +55,14 @@ class Grid:
             return float(3.6 * discharge_m3s / self.values.min())
         return float(WATER_WEIGHT_MN_M3 * self.heads_m[-1] * discharge_m3s * self.values.max())
 
+    def best_mw_per_m3s(self, head_m: Floats) -> Floats:
+        """The most power that each m³/s can give at a head."""
+        best = self._worth.max(axis=1)
+        if self.surface == Surface.EFFICIENCY:
+            return np.asarray(WATER_WEIGHT_MN_M3 * head_m * np.interp(head_m, self.heads_m, best))
+        per_metre = best * (3.6 if self.surface == Surface.CONSUMPTION else 1.0) / np.maximum(self.heads_m, 1e-9)
+        return np.asarray(head_m * np.interp(head_m, self.heads_m, per_metre))
+
     @cached_property
     def edges_m3s(self) -> Floats:
         """For each row the lowest, the highest, the most efficient and the most powerful discharge."""

@@ -13,7 +13,10 @@ from plants.engine.rules import Shares, UnitChart
 from plants.engine.spec import Plant
 
 MODES = {mode.name.lower(): mode for mode in Mode}
-_RESERVED_MODES = ("target_level", "optimal_power", "fixed_volume")
+"""Those that have a number too."""
+MODE_NAMES = (*MODES, "target_level")
+PUMPING_MODES = ("uniform_power", "unit_power", "unit_discharge")
+_RESERVED_MODES = ("optimal_power", "fixed_volume")
 
 UnitChoice = Annotated[
     Annotated[Literal["least_water", "most_reserve"], Tag("<aim>")] | Annotated[UnitChart, Tag("<chart>")],
@@ -23,7 +26,8 @@ UnitChoice = Annotated[
 
 def _mode_name(given: Any) -> str:
     """A mode goes by its name or its number."""
-    return next((name for name, mode in MODES.items() if str(given) in (name, str(mode.value))), "unknown")
+    names = {str(mode.value): name for name, mode in MODES.items()} | {name: name for name in MODE_NAMES}
+    return names.get(str(given), "unknown")
 
 
 class Operation(Spec):
@@ -61,8 +65,12 @@ class Operation(Spec):
                 faults.add(f"the plant has no unit {unit}; {suggest(str(unit), units)}", key, unit)
             elif key == "idle" and units[str(unit)].idle_discharge_m3s is None:
                 faults.add("the unit has no idle_discharge_m3s.", key, unit)
-        if self.rule and isinstance(chart := self.rule[1], UnitChart) and max(chart.units) > len(units):
-            faults.add(f"calls for {max(chart.units):g} units, and the plant has {len(units)}.", "unit_choice")
+            elif key == "shares" and unit not in plant.turbines:
+                faults.add("the unit has no turbine.", key, unit)
+        if self.rule and isinstance(chart := self.rule[1], UnitChart) and max(chart.units) > len(plant.turbines):
+            faults.add(f"calls for {max(chart.units):g} units, and the plant has {len(plant.turbines)}.", "unit_choice")
+        if not plant.turbines and self.mode not in PUMPING_MODES:
+            faults.add(f"the plant has only pumps, which follow the modes {', '.join(PUMPING_MODES)}.", "mode")
         faults.raise_any()
 
 
@@ -98,6 +106,16 @@ class RunOfRiver(ChoosesUnits):
     chart_column: ClassVar[str] = "max_inflow_m3s"
 
 
+class TargetLevel(RunOfRiver):
+    """Mode 5, on the flow that brings the pool to a level by the step's end (Arsić et al., section 3.3)."""
+
+    level_m: Series
+
+    @property
+    def code(self) -> Mode:
+        return Mode.RUN_OF_RIVER
+
+
 class UnitPower(Operation):
     power_mw: dict[Name, Series]
 
@@ -113,7 +131,7 @@ class _UnknownMode(Operation):
             raise refusal("needs a mode, as in {mode: uniform_power, power_mw: 20}.")
         if data["mode"] in _RESERVED_MODES:
             raise refusal(f"{data['mode']} is not supported by this version of hisweb.", "mode")
-        raise refusal(f"there is no mode {data['mode']}; {suggest(str(data['mode']), MODES)}", "mode")
+        raise refusal(f"there is no mode {data['mode']}; {suggest(str(data['mode']), MODE_NAMES)}", "mode")
 
 
 AnyOperation = Annotated[
@@ -125,6 +143,7 @@ AnyOperation = Annotated[
     | Annotated[RunOfRiver, Tag("<run_of_river_optimum>")]
     | Annotated[UnitPower, Tag("<unit_power>")]
     | Annotated[UnitDischarge, Tag("<unit_discharge>")]
+    | Annotated[TargetLevel, Tag("<target_level>")]
     | Annotated[_UnknownMode, Tag("<unknown>")],
     either(lambda value: _mode_name(keys_of(value).get("mode"))),
 ]

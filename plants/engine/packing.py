@@ -9,7 +9,7 @@ import numpy as np
 from hydrology.engine.kernel.records import NONE, Floats, Records
 from hydrology.engine.table_store import TableStore
 from plants.engine import spec
-from plants.engine.kernel.layout import Conduit, Plant, Unit
+from plants.engine.kernel.layout import Conduit, Plant, Pump, Unit
 from plants.engine.kernel.selection import MOST_SETS
 from plants.engine.kernel.turbine import LEAST_HEAD_M
 from plants.engine.operation import ChoosesUnits, Operation, SharedPower
@@ -26,15 +26,25 @@ def pack_machines(
         conduit.fed_by = places.get(plant.conduits[name].fed_by, NONE)
 
     designs = []
-    for unit, unit_record in zip(plant.each_unit.values(), units, strict=True):
+    for unit, unit_record in zip(plant.turbines.values(), units, strict=True):
         designs.append(_pack_unit(unit, unit_record, store))
         unit_record.conduit = places.get(unit.conduit, NONE)
         unit_record.same_as_previous = designs[-2:] == designs[-1:] * 2
     record.set_count = _group(list(zip(designs, _hydraulic_places(plant), strict=True)), units)
-    if record.set_count <= MOST_SETS:
+    if 1 < record.set_count <= MOST_SETS:
         record.sets = store.block(_list_sets(plant, units, record.set_count))
     record.output_share = plant.output_share
     record.has_optimum = any(unit.has_optimum for unit in units)
+
+
+def pack_pumps(plant: spec.Plant, pumps: Records[Pump], store: TableStore) -> None:
+    order = plant.conduits_from_intake
+    for (name, pump), record in zip(plant.pumps.items(), pumps, strict=True):
+        unit = plant.each_unit[name]
+        record.efficiency, record.motor = pump.efficiency, store.curve(unit.generator_efficiency)
+        record.min_discharge_m3s, record.max_discharge_m3s = pump.min_discharge_m3s, pump.max_discharge_m3s
+        record.max_power_mw = pump.max_power_mw or math.inf
+        record.conduit = order.index(unit.conduit) if unit.conduit else NONE
 
 
 def _pack_unit(unit: spec.Unit, record: Unit, store: TableStore) -> Hashable:
@@ -64,7 +74,7 @@ def _pack_unit(unit: spec.Unit, record: Unit, store: TableStore) -> Hashable:
 
 def _hydraulic_places(plant: spec.Plant) -> list[Hashable]:
     """For each unit, the loss coefficient of the conduits that it has to itself, and the first one that it shares."""
-    paths = [plant.path_to_intake(unit.conduit) for unit in plant.each_unit.values()]
+    paths = [plant.path_to_intake(unit.conduit) for unit in plant.turbines.values()]
     users = Counter(name for path in paths for name in path)
     return [
         (
@@ -91,7 +101,7 @@ def _list_sets(plant: spec.Plant, units: Records[Unit], set_count: int) -> Float
     leaders = [place for place, unit in enumerate(units) if unit.group_leader == place]
     codes = np.arange(1, set_count)
     counts = np.column_stack([codes // units[at].group_stride % (units[at].group_size + 1) for at in leaders])
-    specs = list(plant.each_unit.values())
+    specs = list(plant.turbines.values())
     bounds = counts @ np.array([specs[at].load_bounds for at in leaders])
     return np.column_stack([codes, bounds])[np.argsort(counts.sum(axis=1), kind="stable")]
 
@@ -99,7 +109,7 @@ def _list_sets(plant: spec.Plant, units: Records[Unit], set_count: int) -> Float
 def pack_operation(operation: Operation, plant: spec.Plant, record: Plant, store: TableStore) -> None:
     record.mode, record.chart, record.shares = operation.code, NONE, NONE
     if isinstance(operation, SharedPower):
-        rows = operation.shares.rows(list(plant.each_unit))
+        rows = operation.shares.rows(list(plant.turbines))
         record.shares = store.block([len(rows), *rows.ravel()])
     elif isinstance(operation, ChoosesUnits):
         record.prefers_reserve = operation.unit_choice == "most_reserve"

@@ -70,8 +70,22 @@ class ForbiddenZone(_LoadRange):
         super().check()
 
 
+class Pump(Spec):
+    efficiency: Efficiency
+    max_discharge_m3s: Positive
+    min_discharge_m3s: Amount = 0.0
+    max_power_mw: Positive | None = None
+
+    def check(self) -> None:
+        if self.min_discharge_m3s > self.max_discharge_m3s:
+            raise refusal("is above max_discharge_m3s.", "min_discharge_m3s")
+
+
+_PUMP_KEYS = ("pump", "count", "conduit", "generator_efficiency", "start_cost_eur", "max_ramp_m3s_per_h")
+
+
 class Unit(_LoadRange):
-    reserved = ("pump",)
+    """A turbine, a pump, or a reversible unit that is both."""
 
     count: Annotated[Count, Field(le=MOST_UNITS)] | None = None
     conduit: Name | None = None
@@ -86,9 +100,15 @@ class Unit(_LoadRange):
     forbidden_zones: list[ForbiddenZone] = []
     start_cost_eur: Amount = 0.0
     max_ramp_m3s_per_h: Positive | None = None
+    pump: Pump | None = None
 
     def check(self) -> None:
         given = [key for key in TURBINE_KEYS if getattr(self, key) is not None]
+        if self.pump and not given:
+            for key, value in self:
+                if key not in _PUMP_KEYS and value:
+                    raise refusal("is for a turbine, and the unit has none; a pump's limits go under pump.", key)
+            return
         if len(given) != 1:
             has = f"has both {given[0]} and {given[1]}" if given else "has no turbine"
             raise refusal(f"{has}; give one of {', '.join(TURBINE_KEYS)}.")
@@ -103,6 +123,10 @@ class Unit(_LoadRange):
             raise refusal(f"is above {covered}", "min_discharge_m3s")
         if self.max_discharge_m3s is not None and extremes(self.max_discharge_m3s)[1] < lowest:
             raise refusal(f"is below {covered}", "max_discharge_m3s")
+
+    @property
+    def has_turbine(self) -> bool:
+        return any(getattr(self, key) is not None for key in TURBINE_KEYS)
 
     @cached_property
     def grid(self) -> Grid:
@@ -187,6 +211,14 @@ class Plant(Spec):
     def each_unit(self) -> dict[str, Unit]:
         """The units by their own names, with every `count` spelled out."""
         return {name: unit for key, unit in self.units.items() for name in unit.names(key)}
+
+    @cached_property
+    def turbines(self) -> dict[str, Unit]:
+        return {name: unit for name, unit in self.each_unit.items() if unit.has_turbine}
+
+    @cached_property
+    def pumps(self) -> dict[str, Pump]:
+        return {name: unit.pump for name, unit in self.each_unit.items() if unit.pump}
 
     @property
     def output_share(self) -> float:

@@ -4,100 +4,96 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrology.engine.clock import say
-from hydrology.engine.faults import Fault, InputError, KeyPath
+from hydrology.engine.clock import HOUR_S, say
+from hydrology.engine.faults import Fault, InputError
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.measures import measure_of
-from hydrology.engine.reservoirs import HM3, TailwaterRating
+from hydrology.engine.reaches import Muskingum, MuskingumCunge
+from hydrology.engine.reservoirs import HM3
 from plants.engine.kernel.selection import MOST_SETS
 from plants.engine.operation import ChoosesUnits
 from simulation.engine.arrays import Arrays
-from simulation.engine.inputs import Inputs
-from simulation.engine.kernel.layout import PlantOutput, PoolOutput, UnitOutput
+from simulation.engine.findings import figure
+from simulation.engine.kernel.layout import NodeOutput, PlantOutput
+from simulation.engine.packing.reaches import usual_step_s
+from simulation.engine.table_uses import table_uses
 
-_Use = tuple[KeyPath, str, str, tuple[float, float], Floats]
-"""A table's path, its `beyond`, the column that is looked up, that column's range, and the value in each piece."""
+_FATES = {"hold": "its last value is held", "extend": "it is extended", "error": "it says beyond: error"}
 
 
-def cautions(inputs: Inputs, arrays: Arrays) -> list[str]:
+def cautions(arrays: Arrays, columns: dict[str, Floats]) -> list[str]:
     """Raises `InputError` where a table that says `beyond: error` was left."""
-    found, errors = list[Fault](), list[Fault]()
-    for path, beyond, column, (low, high), values in _table_uses(inputs, arrays):
-        slack = 1e-9 * max(abs(low), abs(high))
+    found, errors = list(arrays.warnings), list[Fault]()
+    for path, beyond, unit, (low, high), values in table_uses(arrays, columns):
+        slack = 1e-9 * max((abs(end) for end in (low, high) if np.isfinite(end)), default=0.0)
         outside = np.flatnonzero((values < low - slack) | (values > high + slack))
         if outside.size:
-            farthest = max(
-                values[outside].min(), values[outside].max(), key=lambda value: abs(value - (low + high) / 2)
-            )
-            what = {"hold": "its last value is held", "extend": "it is extended", "error": "it says beyond: error"}
-            fault = Fault(
-                path,
-                f"used beyond its range of {low:g} to {high:g} {measure_of(column).unit} in "
-                f"{_steps(inputs, arrays, outside)}, as far as {farthest:.6g}; {what[beyond]}.",
-            )
-            (errors if beyond == "error" else found).append(fault)
+            farthest = max(values[outside].min(), values[outside].max(), key=lambda at: max(low - at, at - high))
+            span = f"{low:g} to {high:g} {unit}" if np.isfinite(low) else f"up to {high:g} {unit}"
+            when = _steps(arrays, outside, len(values))
+            reason = f"used beyond its range of {span.strip()} in {when}, as far as {farthest:.6g}; {_FATES[beyond]}."
+            (errors if beyond == "error" else found).append(Fault(path, reason))
     if errors:
         raise InputError(errors)
-    for name, place in arrays.plant_places.items():
-        if (unsettled := np.flatnonzero(arrays.output(name, PlantOutput.UNSETTLED))).size:
-            reason = f"head and discharge did not converge in {_steps(inputs, arrays, unsettled)}; try a shorter step."
-            found.append(Fault(("plants", name), reason))
-        if (
-            isinstance(inputs.scenario.operation[name], ChoosesUnits)
-            and arrays.network.plants[place].set_count > MOST_SETS
-        ):
+    return [str(fault) for fault in (*found, *_doubts(arrays), *_plant_cautions(arrays), *_river_cautions(arrays))]
+
+
+def _steps(arrays: Arrays, indices: np.ndarray, out_of: int) -> str:
+    """`indices` count steps or pieces, whichever there are `out_of` of."""
+    clock = arrays.inputs.clock
+    starts = (clock.edges if out_of == len(clock) else arrays.timeline.edges)[indices]
+    return _count(arrays, len(np.unique(np.searchsorted(clock.edges, starts, "right"))), starts[0])
+
+
+def _count(arrays: Arrays, count: int, first_time: int) -> str:
+    return f"{count} step{'s' * (count > 1)}, first at {say(first_time, arrays.inputs.clock.zone)}"
+
+
+def _doubts(arrays: Arrays) -> Iterator[Fault]:
+    topology = arrays.inputs.topology
+    for name, place in zip(topology.upstream_first, arrays.network.places, strict=True):
+        if place.doubt_count == 0:
+            continue
+        when = _count(arrays, int(place.doubt_count), arrays.timeline.edges[place.first_doubt])
+        if name not in topology.elements.reaches:
+            reason = f"heads and discharges did not converge in {when}; try a shorter step."
+            yield Fault((topology.section_of(name), name), reason)
+        elif isinstance(topology.elements.reaches[name].routing, MuskingumCunge):
+            reason = f"its cells are so long for the step that they flatten a wave more than the river would, in {when}"
+            yield Fault(("reaches", name, "routing"), f"{reason}; take a shorter dx_m.")
+
+
+def _plant_cautions(arrays: Arrays) -> Iterator[Fault]:
+    inputs = arrays.inputs
+    for name, plant in inputs.elements.plants.items():
+        record = arrays.network.plants[arrays.plants[name]]
+        if isinstance(inputs.scenario.operation[name], ChoosesUnits) and record.set_count > MOST_SETS:
             reason = "has too many unlike units to try every set; the sets are the best that a local search finds."
-            found.append(Fault(("plants", name), reason))
-    return [str(fault) for fault in found]
-
-
-def _steps(inputs: Inputs, arrays: Arrays, pieces: np.ndarray) -> str:
-    starts = arrays.timeline.edges[pieces]
-    count = len(np.unique(np.searchsorted(inputs.clock.edges, starts, "right")))
-    return f"{count} step{'s' * (count > 1)}, first at {say(starts[0], inputs.clock.zone)}"
-
-
-def _table_uses(inputs: Inputs, arrays: Arrays) -> Iterator[_Use]:
-    model = inputs.model
-    for name, reservoir in model.reservoirs.items():
-        table, path = reservoir.level_volume, ("reservoirs", name, "level_volume")
-        if table.beyond == "hold":
-            used = arrays.output(name, PoolOutput.VOLUME_M3) / HM3
-            yield path, table.beyond, "volume_hm3", (table.ys[0], table.ys[-1]), used
-        else:
-            used, start_m = arrays.output(name, PoolOutput.LEVEL_M), inputs.initial_level_m[name]
-            if not table.xs[0] <= start_m <= table.xs[-1]:
-                used = np.append(start_m, used[1:])
-            yield path, table.beyond, "level_m", (table.xs[0], table.xs[-1]), used
-    for name, plant in model.plants.items():
-        if isinstance(rating := model.tailwater(plant), TailwaterRating):
-            owner = ("reservoirs", plant.reservoir) if plant.tailwater is None else ("plants", name)
-            used = _while(arrays.output(name, PlantOutput.DISCHARGE_M3S), arrays.output(name, PlantOutput.TAILRACE_M3S))
-            yield (*owner, "tailwater"), rating.beyond, rating.x_name, (rating.xs[0], rating.xs[-1]), used
-        if rule := inputs.scenario.operation[name].rule:
-            levels_m = np.append(
-                inputs.initial_level_m[plant.reservoir], arrays.output(plant.reservoir, PoolOutput.LEVEL_M)
+            yield Fault(("plants", name), reason)
+        if plant.pumps and plant.conduits:
+            both = np.flatnonzero(
+                arrays.output(name, PlantOutput.PUMP_M3S) * arrays.output(name, PlantOutput.DISCHARGE_M3S)
             )
-            rule_path = ("scenarios", inputs.name, "operation", name, rule[0])
-            yield rule_path, rule[1].beyond, "level_m", rule[1].level_range_m, levels_m[:-1]
-        yield from _unit_table_uses(inputs, arrays, name)
+            if both.size:
+                when = _steps(arrays, both, len(arrays.timeline))
+                reason = (
+                    f"pumps and generates at once in {when}; each direction's conduit losses ignore the other's flow."
+                )
+                yield Fault(("plants", name), reason)
 
 
-def _unit_table_uses(inputs: Inputs, arrays: Arrays, name: str) -> Iterator[_Use]:
-    for key, unit in inputs.model.plants[name].units.items():
-        for path, curve in unit.curves():
-            uses: list[Floats] = []
-            for element in (f"{name}.{unit_name}" for unit_name in unit.names(key)):
-                power_mw = arrays.output(element, UnitOutput.POWER_MW)
-                if curve.x_name == "head_m":
-                    active = arrays.output(element, UnitOutput.DISCHARGE_M3S)
-                    uses.append(_while(active, arrays.output(element, UnitOutput.NET_HEAD_M)))
-                else:
-                    uses.append(_while(power_mw, power_mw / np.maximum(arrays.output(name, PlantOutput.DUTY), 1e-300)))
-            lowest, highest = np.fmin.reduce(uses), np.fmax.reduce(uses)
-            used = np.asarray(np.where(lowest < curve.xs[0], lowest, highest), np.float64)
-            yield ("plants", name, "units", key, *path), curve.beyond, curve.x_name, (curve.xs[0], curve.xs[-1]), used
-
-
-def _while(active: Floats, values: Floats) -> Floats:
-    return np.where(active > 0, values, np.nan)
+def _river_cautions(arrays: Arrays) -> Iterator[Fault]:
+    inputs = arrays.inputs
+    for name in inputs.elements.nodes:
+        untaken_m3s = arrays.output(name, NodeOutput.UNTAKEN_M3S)
+        if (dry := np.flatnonzero(untaken_m3s > 1e-9)).size:
+            when, hm3 = _steps(arrays, dry, len(untaken_m3s)), float(untaken_m3s @ arrays.timeline.piece_s) / HM3
+            reason = f"is more negative than the river is large in {when}; {figure(hm3)} hm³ of it is left out."
+            yield Fault(inputs.local_inflow(name), reason)
+    for name, reach in inputs.elements.reaches.items():
+        if isinstance(routing := reach.routing, Muskingum) and routing.would_dip(usual_step_s(inputs)):
+            step_h, least_h = usual_step_s(inputs) / HOUR_S, 2 * routing.k_h * routing.x
+            short = f"the step of {step_h:g} h is shorter than 2KX = {least_h:.4g} h"
+            fate = "part of K is run as a pure delay, which keeps the wave's travel time and spread"
+            if routing.plain:
+                fate = "in the plain recurrence a rising inflow first lowers the outflow, though never below zero"
+            yield Fault(("reaches", name, "routing"), f"{short}; {fate}.")

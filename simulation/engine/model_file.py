@@ -9,7 +9,8 @@ from hydrology.engine.faults import Fault, InputError, refusal, suggest
 from hydrology.engine.schema import validate
 from hydrology.formats.files import Files, FolderFiles
 from hydrology.formats.text import decode
-from simulation.engine.inputs import Inputs, gather
+from simulation.engine.gathering import gather
+from simulation.engine.inputs import Inputs
 from simulation.engine.model import Model
 from simulation.engine.yaml_text import Document
 

@@ -2,98 +2,106 @@
 
 import numpy as np
 
-from hydrology.engine.clock import HOUR_S
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.reservoirs import HM3
-from plants.engine.kernel.layout import TOLERANCE, Mode
 from simulation.engine.arrays import Arrays
-from simulation.engine.columns import DEMANDS
-from simulation.engine.inputs import Inputs
-from simulation.engine.kernel.layout import PlantOutput, PoolOutput, UnitOutput
+from simulation.engine.columns import BY_SCENARIO
+from simulation.engine.drives import gates_of
+from simulation.engine.kernel.layout import NodeOutput, PlantOutput, PoolOutput, ReachOutput, StructureOutput
+from simulation.engine.packing.dams import leakage_of
+from simulation.engine.plant_readout import fulfilment, plant_columns, spilled_energy_mwh, unit_columns
 
-SHORT = 10 * TOLERANCE
-"""A demand is short once it is missed by more than this share. The kernel's own slack lies within it."""
-
-
-def read_columns(inputs: Inputs, arrays: Arrays) -> dict[str, Floats]:
-    hours = arrays.timeline.step_s / HOUR_S
-    elements = {name: _reservoir(arrays, name) for name in inputs.model.reservoirs}
-    for name, plant in inputs.model.plants.items():
-        elements[name] = _plant(inputs, arrays, name, hours)
-        elements |= {f"{name}.{unit}": _unit(arrays, f"{name}.{unit}", hours) for unit in plant.each_unit}
-    return {f"{name}.{quantity}": values for name, own in elements.items() for quantity, values in own.items()}
+Columns = dict[str, Floats]
+_MM = 1e-3
 
 
-def _reservoir(arrays: Arrays, name: str) -> dict[str, Floats]:
-    timeline = arrays.timeline
-    spill_m3s = timeline.mean(
-        arrays.output(name, PoolOutput.RELEASE_M3S) + arrays.output(name, PoolOutput.OVERFLOW_M3S)
-    )
+def read_columns(arrays: Arrays) -> Columns:
+    elements, found = arrays.inputs.elements, dict[str, Columns]()
+    for name in elements.reservoirs:
+        found |= {name: _reservoir(arrays, name)} | _structures(arrays, name)
+    for name, plant in elements.plants.items():
+        found[name] = plant_columns(arrays, name)
+        found |= {f"{name}.{unit}": unit_columns(arrays, f"{name}.{unit}") for unit in plant.each_unit}
+    for name, node in elements.nodes.items():
+        found[name] = {"discharge_m3s": arrays.mean(name, NodeOutput.DISCHARGE_M3S)} | _given(arrays, name)
+        if node.rating:
+            found[name]["level_m"] = node.rating.level_at(found[name]["discharge_m3s"])
+        found |= {f"{name}.{key}": {"discharge_m3s": arrays.mean(f"{name}.{key}")} for key in node.branches}
+    found |= {name: _reach(arrays, name) for name in elements.reaches}
+    found |= {name: _user(arrays, name) for name in elements.users}
+    return {f"{name}.{quantity}": values for name, own in found.items() for quantity, values in own.items()}
+
+
+def _given(arrays: Arrays, name: str) -> Columns:
+    """The scenario's own limits, to be seen beside the results."""
+    series = arrays.inputs.series
     return {
-        "level_m": timeline.last(arrays.output(name, PoolOutput.LEVEL_M)),
-        "volume_hm3": timeline.last(arrays.output(name, PoolOutput.VOLUME_M3)) / HM3,
-        "inflow_m3s": timeline.mean(arrays.output(name, PoolOutput.INFLOW_M3S)),
-        "spill_m3s": spill_m3s,
-        "outflow_m3s": spill_m3s + timeline.mean(arrays.output(name, PoolOutput.DRAW_M3S)),
+        key: series[key, name] for key in ("guaranteed_flow_m3s", "min_level_m", "max_level_m") if (key, name) in series
     }
 
 
-def _plant(inputs: Inputs, arrays: Arrays, name: str, hours: Floats) -> dict[str, Floats]:
-    timeline, duty = arrays.timeline, arrays.output(name, PlantOutput.DUTY)
-    running_mw = arrays.output(name, PlantOutput.RUNNING_MW)
-    discharge_m3s, power_mw = (
-        timeline.mean(arrays.output(name, PlantOutput.DISCHARGE_M3S)),
-        timeline.mean(running_mw * duty),
-    )
-    hours_running, energy_mwh = timeline.mean(duty) * hours, power_mw * hours
+def _reservoir(arrays: Arrays, name: str) -> Columns:
+    timeline, inputs, topology = arrays.timeline, arrays.inputs, arrays.inputs.topology
     columns = {
-        "discharge_m3s": discharge_m3s,
-        "power_mw": power_mw,
-        "energy_mwh": energy_mwh,
-        "units_running": timeline.fold(np.maximum, arrays.output(name, PlantOutput.UNITS_RUNNING)),
-        "hours_running": hours_running,
-        "fulfilment": np.ones(len(hours)),
-        "specific_consumption_m3_kwh": _ratio(3.6 * discharge_m3s, power_mw, np.nan),
-        "water_hm3": discharge_m3s * hours * (HOUR_S / HM3),
-        "running_power_mw": _ratio(energy_mwh, hours_running, 0.0) if timeline.is_cut else running_mw,
-        "gross_head_m": timeline.mean(arrays.output(name, PlantOutput.GROSS_HEAD_M)),
-        "tailwater_m": timeline.mean(arrays.output(name, PlantOutput.TAILWATER_M)),
+        "level_m": timeline.last(arrays.output(name, PoolOutput.LEVEL_M)),
+        "volume_hm3": timeline.last(arrays.output(name, PoolOutput.VOLUME_HM3)),
+        "inflow_m3s": arrays.mean(name, PoolOutput.INFLOW_M3S),
+        "spill_m3s": arrays.mean(name, PoolOutput.SPILL_M3S),
+        "outflow_m3s": arrays.mean(name, PoolOutput.OUTFLOW_M3S),
     }
-    if asked := demand(inputs, name):
-        quantity, values = asked
-        fulfilment = _ratio(columns[quantity], values, 1.0)
-        fulfilment[fulfilment >= 1 - SHORT] = 1.0
-        columns |= {"fulfilment": fulfilment, DEMANDS[quantity]: values}
-    return columns
+    if plants := [plant for plant in topology.plants_on[name] if inputs.elements.plants[plant].turbines]:
+        columns["spill_mwh"] = spilled_energy_mwh(arrays, plants, columns["spill_m3s"])
+    if topology.side_plants(name):
+        columns["tailrace_m3s"] = columns["outflow_m3s"] - _side_flow_m3s(arrays, name)
+    if inputs.elements.reservoirs[name].leakage:
+        columns["leakage_m3s"] = arrays.mean(leakage_of(name))
+    if users := topology.users_at[name]:
+        columns["withdrawal_m3s"] = np.sum([arrays.mean(user) for user in users], axis=0)
+    if ("lock_m3s", name) in inputs.series:
+        columns["lock_m3s"] = arrays.mean(name, PoolOutput.LOCK_M3S)
+    for key in ("evaporation_mm", "rain_mm"):
+        if (depth_mm := inputs.series.get((key, name))) is not None:
+            columns[BY_SCENARIO[key]] = depth_mm * _MM / timeline.step_s * arrays.mean(name, PoolOutput.AREA_M2)
+    return columns | _given(arrays, name)
 
 
-def _unit(arrays: Arrays, name: str, hours: Floats) -> dict[str, Floats]:
-    power_mw = arrays.timeline.mean(arrays.output(name, UnitOutput.POWER_MW))
+def _side_flow_m3s(arrays: Arrays, name: str) -> Floats:
+    topology, total_m3s = arrays.inputs.topology, np.zeros(len(arrays.timeline.step_s))
+    for key in topology.side_plants(name):
+        plant = topology.elements.plants[key]
+        if topology.diverts(plant):
+            total_m3s += arrays.mean(key, PlantOutput.DISCHARGE_M3S)
+        if plant.pumps:
+            total_m3s -= arrays.mean(key, PlantOutput.PUMP_M3S)
+    return total_m3s
+
+
+def _structures(arrays: Arrays, name: str) -> dict[str, Columns]:
+    """A structure whose fields are driven one by one has their total discharge and their mean opening."""
+    found = {}
+    for whole, gates in gates_of(name, arrays.inputs.elements.reservoirs[name], arrays.inputs.scenario).items():
+        rows = list(StructureOutput)[: 1 + gates[0].structure.has_gates]
+        own = {gate.name: {row.name.lower(): arrays.mean(gate.name, row) for row in rows} for gate in gates}
+        if whole not in own:
+            found[whole] = {key: np.sum([each[key] for each in own.values()], axis=0) for key in own[gates[0].name]}
+            if "opening_m" in found[whole]:
+                found[whole]["opening_m"] /= len(gates)
+        found |= own
+    return found
+
+
+def _reach(arrays: Arrays, name: str) -> Columns:
     return {
-        "discharge_m3s": arrays.timeline.mean(arrays.output(name, UnitOutput.DISCHARGE_M3S)),
-        "power_mw": power_mw,
-        "energy_mwh": power_mw * hours,
-        "net_head_m": arrays.timeline.mean(arrays.output(name, UnitOutput.NET_HEAD_M)),
+        "inflow_m3s": arrays.mean(name, ReachOutput.INFLOW_M3S),
+        "outflow_m3s": arrays.mean(name, ReachOutput.OUTFLOW_M3S),
+        "volume_hm3": arrays.timeline.last(arrays.output(name, ReachOutput.VOLUME_HM3)),
     }
 
 
-def demand(inputs: Inputs, name: str) -> tuple[str, Floats] | None:
-    """The quantity that a plant's mode asks for and how much of it, at the threshold. Modes 5 and 6 ask nothing."""
-    for quantity in ("energy_mwh", "power_mw"):
-        if ("operation", name, quantity) in inputs.series:
-            return quantity, inputs.series["operation", name, quantity]
-    mode = inputs.scenario.operation[name].code
-    if mode < Mode.UNIT_POWER:
-        return None
-    quantity = "power_mw" if mode == Mode.UNIT_POWER else "discharge_m3s"
-    total = sum(unit_orders(inputs, name, quantity).values(), np.zeros(len(inputs.clock)))
-    return quantity, total * (inputs.model.plants[name].output_share if mode == Mode.UNIT_POWER else 1.0)
-
-
-def unit_orders(inputs: Inputs, name: str, quantity: str) -> dict[str, Floats]:
-    paths = {unit: ("operation", name, quantity, unit) for unit in inputs.model.plants[name].each_unit}
-    return {unit: inputs.series[path] for unit, path in paths.items() if path in inputs.series}
-
-
-def _ratio(part: Floats, whole: Floats, otherwise: float) -> Floats:
-    return np.asarray(np.divide(part, whole, out=np.full(len(part), otherwise), where=whole > 0))
+def _user(arrays: Arrays, name: str) -> Columns:
+    demand_m3s, withdrawal_m3s = arrays.inputs.series["demand_m3s", name], arrays.mean(name)
+    return {
+        "demand_m3s": demand_m3s,
+        "withdrawal_m3s": withdrawal_m3s,
+        "return_m3s": withdrawal_m3s * arrays.inputs.elements.users[name].return_share,
+        "fulfilment": fulfilment(withdrawal_m3s, demand_m3s),
+    }

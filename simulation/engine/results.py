@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from hydrology.formats.writing import as_text
 from simulation.engine.balance import Balance
 from simulation.engine.findings import Finding
 from simulation.engine.scores import Scores
-from simulation.engine.totals import PlantTotals
+from simulation.engine.totals import PlantTotals, UserTotals
 
 _ROWS_AT_ONCE = 5000
 
@@ -24,6 +24,14 @@ class ReservoirFacts(TypedDict):
     min_level_m: float
     max_level_m: float
     initial_level_m: float
+    balance: Balance
+    spill_hm3: dict[str, float]  # by the result column of each structure, the leakage and the lock
+    spill_mwh: float | None  # None without turbines
+
+
+class RiverFacts(TypedDict):
+    """Of a node or a reach."""
+
     balance: Balance
 
 
@@ -48,7 +56,11 @@ class Summary(TypedDict):
     violations: list[Finding]
     shortfalls: list[Finding]
     reservoirs: dict[str, ReservoirFacts]
+    nodes: dict[str, RiverFacts]
+    reaches: dict[str, RiverFacts]
     plants: dict[str, PlantTotals]
+    users: dict[str, UserTotals]
+    state: dict[str, Any]  # at the end, as a scenario's initial_state
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The spec of a scenario: what is asked of a river system."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import Tag
@@ -11,7 +12,22 @@ from hydrology.engine.measures import Measure, measure_of
 from hydrology.engine.schema import Name, Number, Spec, Text, either, keys_of
 from hydrology.engine.series import Series
 from plants.engine.operation import AnyOperation
+from simulation.engine.limits import Limit
+from simulation.engine.state import State
+from simulation.engine.sub_basin import SubBasin
 
+SERIES_BY_ELEMENT = (
+    "inflow_m3s",
+    "evaporation_mm",
+    "rain_mm",
+    "min_level_m",
+    "max_level_m",
+    "guaranteed_flow_m3s",
+    "demand_m3s",
+    "lock_m3s",
+    "release_m3s",
+    "opening_m",
+)
 _RESERVED_TASKS = ("check_plan", "optimise", "calibrate", "ensemble")
 
 InitialLevel = Annotated[
@@ -43,7 +59,7 @@ class Outage(Spec):
 
 
 class Scenario(Spec):
-    reserved = ("limits", "opening_m", "level_m", "objective", "final_level_m", "time_limit_s", "plan_mw", "fit")
+    reserved = ("level_m", "objective", "final_level_m", "time_limit_s", "plan_mw", "fit")
 
     description: Text = ""
     task: Literal["simulate"] = "simulate"
@@ -53,10 +69,21 @@ class Scenario(Spec):
     head_at: Literal["mean", "start", "end"] = "mean"
     restart_every: DurationText | None = None
     initial_level_m: dict[Name, InitialLevel] = {}
+    initial_state: State | None = None
+    sub_basin: SubBasin | None = None
     inflow_m3s: dict[Name, Series] = {}
-    release_m3s: dict[Name, Series] = {}
+    evaporation_mm: dict[Name, Series] = {}
+    rain_mm: dict[Name, Series] = {}
+    min_level_m: dict[Name, Series] = {}
+    max_level_m: dict[Name, Series] = {}
+    guaranteed_flow_m3s: dict[Name, Series] = {}
+    demand_m3s: dict[Name, Series] = {}
+    lock_m3s: dict[Name, Series] = {}
+    release_m3s: dict[Text, Series] = {}
+    opening_m: dict[Text, Series] = {}
     operation: dict[Name, AnyOperation] = {}
     outages: list[Outage] = []
+    limits: list[Limit] = []
     price_eur_mwh: Series | None = None
     measured: dict[Text, Series] = {}
 
@@ -71,11 +98,21 @@ class Scenario(Spec):
 
     def series(self) -> Iterator[tuple[KeyPath, Series, Measure]]:
         """Every series in the scenario, with its path and what it measures."""
-        for key in ("inflow_m3s", "release_m3s"):
+        for key in SERIES_BY_ELEMENT:
             yield from (((key, name), series, measure_of(key)) for name, series in getattr(self, key).items())
         for plant, operation in self.operation.items():
             for path, series in operation.series():
                 yield ("operation", plant, *path), series, measure_of(str(path[0]))
+        for key in ("edge_m3s", "edge_level_m") if self.sub_basin else ():
+            for name, series in getattr(self.sub_basin, key).items():
+                yield ("sub_basin", key, name), series, measure_of(key)
+        for index, limit in enumerate(self.limits):
+            measure = measure_of(limit.quantity.rpartition(".")[2])
+            if measure.over_step == "total":  # A limit holds for each step or window, however long.
+                measure = replace(measure, over_step="mean")
+            for key, bound in limit.bounds.items():
+                if isinstance(bound, Series):
+                    yield ("limits", index, key), bound, measure
         if self.price_eur_mwh:
             yield ("price_eur_mwh",), self.price_eur_mwh, measure_of("price_eur_mwh")
         for column, series in self.measured.items():

@@ -6,16 +6,21 @@ from importlib.metadata import version
 
 from hydrology.engine.clock import iso_texts
 from hydrology.engine.kernel.jit import is_on_disk
-from simulation.engine.arrays import Arrays, blank_network, lay_out
-from simulation.engine.balance import water_balance
+from simulation.engine.arrays import Arrays, blank_network
+from simulation.engine.balance import Balance, Ledger
+from simulation.engine.breaches import breaches
 from simulation.engine.cautions import cautions
-from simulation.engine.findings import Findings
+from simulation.engine.findings import in_order
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.stepping import run_steps
+from simulation.engine.packing.network import lay_out
+from simulation.engine.packing.reaches import final_state
 from simulation.engine.readout import read_columns
-from simulation.engine.results import ReservoirFacts, Results, Summary
+from simulation.engine.results import ReservoirFacts, Results, RiverFacts, Summary
 from simulation.engine.scores import score
-from simulation.engine.totals import plant_totals, revenue_eur
+from simulation.engine.shortfalls import Shortfalls
+from simulation.engine.totals import plant_totals, revenue_eur, user_totals
+from simulation.engine.violations import violations
 
 ENGINE_VERSION = version("hisweb")
 COMPILING = "Compiling the engine. This happens once, and takes up to a minute."
@@ -30,7 +35,7 @@ def load_engine(tell: Callable[[str], None] = lambda _: None) -> None:
     if not getattr(run_steps, "signatures", True):
         if not is_on_disk(run_steps):
             tell(COMPILING)
-        run_steps(blank_network(), 0, 0)
+        run_steps(blank_network({}), 0, 0)
 
 
 def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None) -> Results:
@@ -39,7 +44,7 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
     started = time.perf_counter()
     arrays = lay_out(inputs)
     count = len(arrays.timeline)
-    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // max(1, len(inputs.model.unit_names)))
+    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // (len(arrays.network.units) + len(arrays.network.places)))
     for first in range(0, count, chunk):
         run_steps(arrays.network, first, min(first + chunk, count))
         progress(min(first + chunk, count) / count)
@@ -49,13 +54,14 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
 
 
 def _report(inputs: Inputs, arrays: Arrays) -> Results:
-    model, clock = inputs.model, inputs.clock
-    columns = read_columns(inputs, arrays)
-    findings = Findings(inputs, arrays, columns)
-    balances, balance_error = water_balance(inputs, arrays, columns)
-    if not balance_error <= BALANCE_LIMIT:
+    model, elements, clock = inputs.model, inputs.elements, inputs.clock
+    columns = read_columns(arrays)
+    reach_states = {name: final_state(arrays, name) for name in elements.reaches}
+    ledger = Ledger(arrays, columns, reach_states)
+    balances = {name: ledger.balance(name) for name in inputs.topology.places}
+    if not (balance_error := ledger.error(balances)) <= BALANCE_LIMIT:
         raise ArithmeticError(f"the water balance does not close: {balance_error:.3g} is unexplained")
-    totals = {name: plant_totals(inputs, arrays, columns, name) for name in model.plants}
+    totals = {name: plant_totals(ledger, name) for name in elements.plants}
     start, end = iso_texts(clock.edges[[0, -1]], clock.zone)
     summary = Summary(
         status="ok",
@@ -74,18 +80,30 @@ def _report(inputs: Inputs, arrays: Arrays) -> Results:
         solve_seconds=0.0,
         scores={name: score(columns[name], inputs.measured[name]) for name in columns if name in inputs.measured},
         fitted={},
-        warnings=[SYNTHETIC] * model.synthetic + inputs.warnings + cautions(inputs, arrays),
-        violations=findings.violations(),
-        shortfalls=findings.shortfalls(),
-        reservoirs={
-            name: ReservoirFacts(
-                min_level_m=reservoir.min_level_m,
-                max_level_m=reservoir.max_level_m,
-                initial_level_m=inputs.initial_level_m[name],
-                balance=balances[name],
-            )
-            for name, reservoir in model.reservoirs.items()
-        },
+        warnings=[SYNTHETIC] * model.synthetic + inputs.warnings + cautions(arrays, columns),
+        violations=in_order([*violations(arrays, columns), *breaches(inputs, columns)], clock),
+        shortfalls=in_order(Shortfalls(arrays, columns), clock),
+        reservoirs={name: _reservoir_facts(ledger, name, balances[name]) for name in elements.reservoirs},
+        nodes={name: RiverFacts(balance=balances[name]) for name in elements.nodes},
+        reaches={name: RiverFacts(balance=balances[name]) for name in elements.reaches},
         plants=totals,
+        users={name: user_totals(ledger, name) for name in elements.users},
+        state={
+            "time": end,
+            "level_m": {name: float(columns[f"{name}.level_m"][-1]) for name in elements.reservoirs},
+            "reaches": {name: dict(state) for name, state in reach_states.items()},
+        },
     )
     return Results(summary, clock.edges, columns, inputs.measured)
+
+
+def _reservoir_facts(ledger: Ledger, name: str, balance: Balance) -> ReservoirFacts:
+    reservoir, spilled_mwh = ledger.inputs.elements.reservoirs[name], ledger.columns.get(f"{name}.spill_mwh")
+    return ReservoirFacts(
+        min_level_m=reservoir.min_level_m,
+        max_level_m=reservoir.max_level_m,
+        initial_level_m=ledger.inputs.initial_level_m[name],
+        balance=balance,
+        spill_hm3=ledger.spill_terms_hm3(name),
+        spill_mwh=None if spilled_mwh is None else float(spilled_mwh.sum()),
+    )

@@ -13,7 +13,7 @@ import pandas as pd
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.schema import validate
 from hydrology.formats.files import FolderFiles
-from simulation.engine.inputs import gather
+from simulation.engine.gathering import gather
 from simulation.engine.model import Model
 from simulation.engine.simulate import simulate
 from simulation.engine.yaml_text import Document

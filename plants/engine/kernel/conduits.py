@@ -19,6 +19,12 @@ def update_losses(conduits: Records[Conduit], units: Records[Unit]) -> None:
     for unit in units:
         if unit.conduit != NONE:
             conduits[unit.conduit].discharge_m3s += unit.discharge_m3s
+    pass_flow_upstream(conduits)
+
+
+@compiled
+def pass_flow_upstream(conduits: Records[Conduit]) -> None:
+    """From each conduit's own machines' flow, find its whole flow and its loss."""
     for index in range(len(conduits) - 1, -1, -1):
         conduit = conduits[index]
         if conduit.fed_by != NONE:
@@ -29,6 +35,12 @@ def update_losses(conduits: Records[Conduit], units: Records[Unit]) -> None:
 
 
 @compiled
+def head_lost(conduits: Records[Conduit], conduit: int) -> float:
+    """Between the intake and a conduit's end, in m."""
+    return 0.0 if conduit == NONE else conduits[conduit].loss_m
+
+
+@compiled
 def net_head(conduits: Records[Conduit], unit: Unit, gross_head_m: float) -> float:
     """The head across a turbine, in m (eq. 3)."""
-    return gross_head_m if unit.conduit == NONE else gross_head_m - conduits[unit.conduit].loss_m
+    return gross_head_m - head_lost(conduits, unit.conduit)

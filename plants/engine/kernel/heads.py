@@ -3,8 +3,9 @@
 import math
 
 from hydrology.engine.kernel.curves import clamp
+from hydrology.engine.kernel.head import gross_head
 from hydrology.engine.kernel.jit import compiled
-from hydrology.engine.kernel.storage import gross_head
+from hydrology.engine.kernel.pools import Dam
 from plants.engine.kernel.conduits import net_head, update_losses
 from plants.engine.kernel.envelope import head_is_too_low
 from plants.engine.kernel.layout import TOLERANCE, Mode, Site
@@ -19,6 +20,12 @@ _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
 @compiled
+def site_head(site: Site, mean_m3s: float, running_m3s: float) -> float:
+    """The plant's gross head, in m."""
+    return gross_head(Dam(site.tables, site.pool, site.structures), site.intake, mean_m3s, running_m3s)
+
+
+@compiled
 def guess_heads(site: Site, running_m3s: float) -> None:
     """Start from the heads that an even split of `running_m3s` would leave."""
     plant = site.plant
@@ -30,7 +37,7 @@ def guess_heads(site: Site, running_m3s: float) -> None:
     update_losses(site.conduits, site.units)
     plant.gross_head_m = plant.still_head_m
     if running_m3s > 0.0:
-        plant.gross_head_m = gross_head(site.tables, site.pool, site.intake, running_m3s, running_m3s)
+        plant.gross_head_m = site_head(site, running_m3s, running_m3s)
     for unit in site.units:
         unit.net_head_m = net_head(site.conduits, unit, plant.gross_head_m)
 
@@ -42,7 +49,7 @@ def measure_head_errors(site: Site) -> tuple[float, float, float]:
     Returns the largest error as a share of the head, and the two sums that Aitken's method needs.
     """
     plant = site.plant
-    gross_head_m = gross_head(site.tables, site.pool, site.intake, plant.mean_m3s, plant.running_m3s)
+    gross_head_m = site_head(site, plant.mean_m3s, plant.running_m3s)
     plant.gross_error_m = gross_head_m - plant.gross_head_m
     update_losses(site.conduits, site.units)
     largest_m = abs(plant.gross_error_m)

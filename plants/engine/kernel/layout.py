@@ -3,8 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from hydrology.engine.kernel.pools import Intake, Pool, Structure
 from hydrology.engine.kernel.records import Floats, Records
-from hydrology.engine.kernel.storage import Intake, Pool
 
 TOLERANCE = 1e-9
 """The relative difference within which a demand counts as met and a limit as kept."""
@@ -35,6 +35,8 @@ class Reason(IntEnum):
     SHARES = 64
     CAPACITY = 128
     HOURS = 256
+    WATER_BELOW = 512
+    POOL_FULL = 1024
 
 
 class Surface(IntEnum):
@@ -119,6 +121,26 @@ class Unit:
     kept_power_mw: float
 
 
+class Pump:
+    efficiency: float
+    motor: int  # a curve of efficiency over the power at the terminals
+    min_discharge_m3s: float
+    max_discharge_m3s: float
+    max_power_mw: float
+    conduit: int
+
+    # The step's orders.
+    available: bool
+    order: float  # its power or its discharge
+
+    # Their outcome.
+    running: bool
+    head_m: float
+    high_m3s: float
+    discharge_m3s: float
+    power_mw: float
+
+
 class Plant:
     mode: int
     output_share: float  # of the units' power, after the transformer and own consumption
@@ -165,6 +187,13 @@ class Plant:
     kept_settled: bool
     kept_reasons: int
 
+    # The pumps' totals.
+    pump_head_m: float
+    pump_m3s: float
+    pump_mw: float
+    pump_reasons: int
+    pumps_settled: bool
+
 
 class Site(NamedTuple):
     """One plant with its own units and conduits, and the water around it."""
@@ -174,4 +203,5 @@ class Site(NamedTuple):
     units: Records[Unit]
     conduits: Records[Conduit]
     pool: Pool
+    structures: Records[Structure]
     intake: Intake

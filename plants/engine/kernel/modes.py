@@ -5,9 +5,10 @@ import math
 from hydrology.engine.kernel.curves import clamp
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE
-from hydrology.engine.kernel.storage import gross_head, unspilled_volume
+from hydrology.engine.kernel.storage import unspilled_volume
 from plants.engine.kernel.charts import COEFFICIENTS, MAX_POWER, MIN_POWER, shares_row, units_on_chart
 from plants.engine.kernel.envelope import head_is_too_low
+from plants.engine.kernel.heads import site_head
 from plants.engine.kernel.layout import TOLERANCE, Mode, Reason, Site
 from plants.engine.kernel.selection import ANY_COUNT, choose_units, miss
 from plants.engine.kernel.sharing import follows_inflow, has_unit_orders
@@ -21,7 +22,7 @@ DRIFT_SHARE = 0.1
 def operate(site: Site) -> None:
     """Carry out the step's orders as far as units, head and water allow. The answer is the kept trial."""
     plant, available_m3s = site.plant, site.intake.available_m3s
-    plant.still_head_m = gross_head(site.tables, site.pool, site.intake, 0.0, 0.0)
+    plant.still_head_m = site_head(site, 0.0, 0.0)
     for unit in site.units:
         unit.spins &= not head_is_too_low(site.tables, unit, plant.still_head_m, plant.still_head_m)
     _carry_out(site, 1.0)

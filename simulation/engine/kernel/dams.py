@@ -1,0 +1,115 @@
+"""A reservoir with its users, gates and plants, for one step.
+
+Its water goes first to the users and the guaranteed flow, by priority; then to the lock and to ordered releases; and
+last to the turbines. What the turbines leave undone of the flow that is owed to the river, the gates make up.
+"""
+
+from hydrology.engine.kernel.claims import claimed
+from hydrology.engine.kernel.curves import between, clamp
+from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.pools import Dam, Drive, Pool
+from hydrology.engine.kernel.records import NONE
+from hydrology.engine.kernel.storage import close_pool, spare_flow, standing_spill
+from hydrology.engine.kernel.structures import gate_capacity, locate
+from simulation.engine.kernel.layout import SETTLED, Network, Place, PoolLinks
+from simulation.engine.kernel.powerhouses import pumps_hear_from_below, run_plant
+from simulation.engine.kernel.rivers import serve_users
+
+_ANY_PRIORITY = 2**62
+
+
+@compiled
+def hears_from_below(network: Network, place: Place, follow: float) -> bool:
+    """Show the plants the latest level and water of the pools below. True if that changes anything for them."""
+    links, changed = network.pool_links[place.index], False
+    for index in range(links.first_plant, links.end_plant):
+        below, intake = network.plant_links[index].pool_below, network.intakes[index]
+        if below != NONE and abs(network.pool_links[below].head_level_m - intake.pool_below_m) > SETTLED:
+            intake.pool_below_m = between(intake.pool_below_m, network.pool_links[below].head_level_m, follow)
+            changed = True
+        changed |= pumps_hear_from_below(network, index)
+    return changed
+
+
+@compiled
+def solve_dam(network: Network, place: Place, step: int) -> None:
+    pool, links = network.pools[place.index], network.pool_links[place.index]
+    dam = Dam(network.tables, pool, network.structures[links.first_structure : links.end_structure])
+    pool.inflow_m3s = place.inflow_m3s
+    available_m3s = _allot(network, place, dam, step)
+
+    links.draw_m3s = river_m3s = change = 0.0
+    for index in range(links.first_plant, links.end_plant):
+        change = max(change, run_plant(network, dam, links, index, available_m3s, step))
+        river_m3s += network.plants[index].kept_mean_m3s if network.plant_links[index].way == NONE else 0.0
+    close_pool(dam, links.draw_m3s)
+    links.head_level_m = between(pool.level_m, pool.end_level_m, pool.end_weight)
+    network.ways[place.exit].flow_m3s = river_m3s + pool.spill_m3s
+    place.outflow_m3s = links.draw_m3s + pool.spill_m3s
+
+    place.restless = change > SETTLED and links.end_plant - links.first_plant > 1
+    if links.passing_m3s > 0.0 or links.makeup_m3s > 0.0:
+        before_m3s = max(links.makeup_m3s, links.ordered_m3s)
+        links.makeup_m3s = gates_flow_for(network, pool, links, links.passing_m3s)
+        moved_m3s = abs(max(links.makeup_m3s, links.ordered_m3s) - before_m3s)
+        place.restless |= moved_m3s > 0.1 * SETTLED * links.passing_m3s
+
+
+@compiled
+def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
+    """Share out the water above the lowest level. Returns what is left for the turbines."""
+    pool, links, inputs = dam.pool, network.pool_links[place.index], network.inputs
+    pool.withdrawal_m3s = pool.lock_m3s = pool.release_m3s = 0.0
+    lock_m3s, release_m3s = inputs[links.lock_row, step], inputs[links.release_row, step]
+    ordered_m3s = lock_m3s + release_m3s
+    for index in range(links.first_structure, links.end_structure):
+        network.structures[index].order_m3s = 0.0
+        ordered_m3s += inputs[network.structure_links[index].order_row, step]
+    taken_m3s, passing_m3s = claimed(network.claims[place.first_claim : place.end_claim], _ANY_PRIORITY, NONE)
+    firm_m3s = taken_m3s + max(passing_m3s + lock_m3s, ordered_m3s)
+    links.spare_m3s = spare_flow(dam, pool.min_volume_m3, firm_m3s + links.most_draw_m3s)
+    links.unclaimed_m3s = links.spare_m3s - firm_m3s
+    left_m3s = max(links.spare_m3s, 0.0)
+
+    if place.end_claim > place.first_claim:
+        anyway_m3s = standing_spill(dam, min(pool.volume_m3, pool.min_volume_m3))
+        pool.withdrawal_m3s, links.passing_m3s = serve_users(network, place, left_m3s, anyway_m3s)
+        left_m3s = max(left_m3s - pool.withdrawal_m3s, 0.0)
+    pool.lock_m3s = min(lock_m3s, left_m3s)
+    left_m3s -= pool.lock_m3s
+    if pool.grid_count > 0:
+        left_m3s = _order_structures(network, links, dam, left_m3s, step)
+    links.ordered_m3s = min(release_m3s, left_m3s)
+    pool.release_m3s = clamp(links.makeup_m3s, links.ordered_m3s, left_m3s)
+    if pool.grid_count == 0 or links.unclaimed_m3s >= links.most_draw_m3s + pool.release_m3s:
+        return float(left_m3s - pool.release_m3s)
+    return max(0.0, spare_flow(dam, pool.min_volume_m3, links.most_draw_m3s))
+
+
+@compiled
+def _order_structures(network: Network, links: PoolLinks, dam: Dam, left_m3s: float, step: int) -> float:
+    """Pass each structure its order as far as there is water. Returns what is left."""
+    row, share = locate(dam.tables, dam.pool, dam.pool.volume_m3)
+    for index in range(links.first_structure, links.end_structure):
+        structure = network.structures[index]
+        if structure.drive == Drive.ORDER:
+            structure.order_m3s = min(network.inputs[network.structure_links[index].order_row, step], left_m3s)
+            left_m3s -= min(structure.order_m3s, gate_capacity(dam.tables, dam.pool, structure, row, share))
+    return left_m3s
+
+
+@compiled
+def gates_flow_for(network: Network, pool: Pool, links: PoolLinks, river_m3s: float) -> float:
+    """The mean flow of the automatic gates that keeps `river_m3s` in the tailrace, in the plants' idle hours too."""
+    lacking_m3s = river_m3s - (pool.spill_m3s - pool.gates_m3s)
+    part_time_m3s = duty = 0.0
+    for index in range(links.first_plant, links.end_plant):
+        plant = network.plants[index]
+        if network.plant_links[index].way != NONE:
+            continue
+        if plant.kept_count > 0 and plant.kept_duty < 1.0:
+            part_time_m3s, duty = part_time_m3s + plant.kept_duty * plant.kept_running_m3s, max(duty, plant.kept_duty)
+            lacking_m3s -= plant.kept_mean_m3s - plant.kept_duty * plant.kept_running_m3s
+        else:
+            lacking_m3s -= plant.kept_mean_m3s
+    return max(0.0, (1.0 - duty) * lacking_m3s) + max(0.0, duty * lacking_m3s - part_time_m3s)

@@ -1,0 +1,1 @@
+"""Lays a scenario out for the kernel."""
