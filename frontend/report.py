@@ -20,7 +20,6 @@ MOST_FINDINGS = 200
 _MOST_REPORT_POINTS = 20_000
 _FILTERS = (
     "number",
-    "alike",
     "share",
     "skill",
     "moment",
@@ -30,6 +29,20 @@ _FILTERS = (
     "zone_title",
     "verdict",
 )
+_BALANCE_TERMS = {
+    "start_hm3": "At the start",
+    "local_inflow_hm3": "+ Local inflow",
+    "from_upstream_hm3": "+ From upstream",
+    "rain_hm3": "+ Rain",
+    "pumped_in_hm3": "+ Pumped in",
+    "restarts_hm3": "+ Restarts",
+    "turbines_hm3": "− Turbines",
+    "spill_hm3": "− Spill",
+    "withdrawals_hm3": "− Withdrawals",
+    "evaporation_hm3": "− Evaporation",
+    "pumped_out_hm3": "− Pumped out",
+    "end_hm3": "= At the end",
+}
 
 
 def plotly_folder() -> Path:
@@ -52,8 +65,12 @@ def environment(**options: Any) -> jinja2.Environment:
 def results_context(results: Results) -> dict[str, Any]:
     """What `results.html` needs, but for the figures."""
     summary = results.summary
+    balances: dict[str, Any] = {name: facts["balance"] for name, facts in summary["reservoirs"].items()}
+    terms = {key: title for key, title in _BALANCE_TERMS.items() if any(own[key] for own in balances.values())}
     return {
         "summary": summary,
+        "balance_terms": terms,
+        "balances": {name: wording.alike([own[key] for key in terms]) for name, own in balances.items()},
         "subjects": subjects(results),
         "violations": _with_places(results, summary["violations"]),
         "shortfalls": _with_places(results, summary["shortfalls"]),
@@ -61,21 +78,22 @@ def results_context(results: Results) -> dict[str, Any]:
 
 
 def _with_places(results: Results, findings: list[Finding]) -> list[dict[str, Any]]:
-    """The first findings, each with the figure and the stretch of its axis that show it."""
+    """The first findings, each with the figure, if any, and the stretch of its axis that show it."""
     zone, shown = results.summary["timezone"], findings[:MOST_FINDINGS]
     times = np.array(
         [instant(text, zone) for finding in shown for text in (finding["start"], finding["end"])], np.int64
     )
     places = axis_places(times, zone)
+    figures = {subject: number for number, subject in enumerate(subjects(results))}
     return [
-        {**finding, "figure": subjects(results).index(subject_of(results, finding["element"])), "span": span}
+        {**finding, "figure": figures.get(subject_of(results, finding["element"])), "span": span}
         for finding, span in zip(shown, zip(places[::2], places[1::2], strict=True), strict=True)
     ]
 
 
 def render_report(results: Results) -> str:
     templates = environment(loader=jinja2.FileSystemLoader(FOLDER / "jinja2"))
-    most = max(_MOST_REPORT_POINTS // len(subjects(results)), 2000)
+    most = max(_MOST_REPORT_POINTS // max(len(subjects(results)), 1), 2000)
     return templates.get_template("report.html").render(
         results_context(results),
         figures=[run_figure(results, subject, most=most) for subject in subjects(results)],

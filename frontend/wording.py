@@ -34,7 +34,7 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
 
 def alike(values: Sequence[float], digits: int = 6) -> list[str]:
     """The terms of a sum, with the same decimals: as many as give the largest so many digits."""
-    largest = max(map(abs, values))
+    largest = max(map(abs, values), default=0)
     decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest else 0
     return [f"{value:,.{decimals}f}".replace("-", "−") if round(value, decimals) else "0" for value in values]
 
@@ -67,7 +67,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def mode_title(mode: str) -> str:
-    return f"Mode {MODES[mode].value}: {_MODE_WORDS[mode]}"
+    return f"Mode {MODES[mode].value}: {_MODE_WORDS[mode]}" if mode in MODES else mode.replace("_", " ").capitalize()
 
 
 def column_title(column: str) -> str:

@@ -15,7 +15,7 @@ from plants.rows import save_plants
 from simulation.engine.gathering import gather
 from simulation.engine.model_file import ModelFile
 from simulation.models import System
-from simulation.systems import scenario_keys, system_model
+from simulation.systems import scenario_keys, system_keys
 
 _Column = tuple[SeriesSheet, int, str | None]
 """A column of a file, read with a given decimal mark."""
@@ -35,8 +35,7 @@ def import_model(model_file: ModelFile) -> Imported:
         system = System.objects.create(
             name=model.name, description=model.description, synthetic=model.synthetic, timezone=model.timezone
         )
-        save_plants(system, model.plants, save_reservoirs(system, model.reservoirs))
-        _require_stored_whole(model_file, system)
+        _save_elements(model_file, system)
         stored = {
             (sheet, column, decimal): save_series(
                 system, sheet.sheet.name, sheet.name(column), readings, stamp, synthetic=model.synthetic
@@ -68,19 +67,24 @@ def _check_scenarios(model_file: ModelFile) -> None:
             raise InputError(faults)
 
 
-def _require_stored_whole(model_file: ModelFile, system: System) -> None:
-    """A key that the engine knows and no table holds must not be dropped in silence."""
-    given = model_file.model.model_copy(update={"scenarios": {}}).dump()
-    reason = "cannot be stored by the web application yet; run this model with `hisweb run`."
-    if lost := [Fault(path, reason) for path in _differences(given, system_model(system, {}).dump())]:
+def _save_elements(model_file: ModelFile, system: System) -> None:
+    """A key that the engine knows and no table holds is refused, not dropped."""
+    model = model_file.model
+    given = model.model_copy(update={"scenarios": {}}).dump()
+    lost: list[KeyPath] = [(kind,) for kind in given if kind not in system_keys(system)]
+    if not lost:
+        save_plants(system, model.plants, save_reservoirs(system, model.reservoirs))
+        lost = list(_lost_keys(given, system_keys(system)))
+    if lost:
+        reason = "cannot be stored by the web application yet; run this model with `hisweb run`."
         with model_file.placing_faults():
-            raise InputError(lost)
+            raise InputError(Fault(path, reason) for path in lost)
 
 
-def _differences(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+def _lost_keys(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
     if isinstance(given, dict) and isinstance(stored, dict):
-        for key in given | stored:
-            yield from _differences(given.get(key), stored.get(key), (*path, key))
+        for key, value in given.items():
+            yield from _lost_keys(value, stored.get(key), (*path, key))
     elif given != stored:
         yield path
 

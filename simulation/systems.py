@@ -12,22 +12,28 @@ from hydrology.engine.series import Series
 from hydrology.rows import Keys, reservoir_keys
 from plants.rows import plant_keys
 from simulation.engine import scenario as spec
-from simulation.engine.model import Model
+from simulation.engine.model import FORMAT, Model
 from simulation.models import Scenario, System
 
 
-def system_model(system: System, scenarios: dict[str, Keys] | None = None, context: Any = None) -> Model:
-    """The validated model of a system, with the given scenarios or else all its own."""
-    data = {
+def system_keys(system: System) -> Keys:
+    """A system as the keys of a model file, but for its scenarios."""
+    return {
+        "format": FORMAT,
         "name": system.name,
         "description": system.description,
         "synthetic": system.synthetic,
         "timezone": system.timezone,
         "reservoirs": reservoir_keys(system),
         "plants": plant_keys(system),
-        "scenarios": {row.name: row.keys for row in system.scenarios.all()} if scenarios is None else scenarios,
     }
-    return validate(Model, data, context)
+
+
+def system_model(system: System, scenarios: dict[str, Keys] | None = None, context: Any = None) -> Model:
+    """The validated model of a system, with the given scenarios or else all its own."""
+    if scenarios is None:
+        scenarios = {row.name: row.keys for row in system.scenarios.all()}
+    return validate(Model, system_keys(system) | {"scenarios": scenarios}, context)
 
 
 def scenario_keys(scenario: spec.Scenario, rewrite: Callable[[Series], Series] = lambda series: series) -> Keys:

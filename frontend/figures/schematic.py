@@ -64,7 +64,7 @@ def schematic(model: Model) -> Schematic:
         outlet = model.outlet(plant)
         flows.append((_path(places[plant.reservoir], (x, y)), False))
         flows.append((_path((x, y), places[outlet] if outlet else (x + 110, y)), False))
-    xs, ys = zip(*places.values(), strict=True)
+    xs, ys = zip((0, 0), *places.values(), strict=True)
     return Schematic(max(xs) + MARGIN_PX + 30, max(ys) + 54, symbols, flows)
 
 

@@ -110,6 +110,11 @@ class SeriesControl:
         if "series" in keys:
             source = f"series:{keys['series']}"
         choices = [("", "none"), ("value", "a number"), ("values", "a list, one value a step"), *stored]
+        # A kind of series that has no control here can be kept or replaced, but is never dropped unasked.
+        self.kept = {} if source else {key: value for key, value in keys.items() if key not in self._OPTIONS}
+        if self.kept:
+            source = "kept"
+            choices.append((source, f"as in the model file ({', '.join(self.kept)})"))
         unit = f", {measure.unit}" if measure and measure.unit else ""
         per_day = " a day" * bool(measure and measure.over_step == "total")
         values = " ".join(shown_number(value) or "-" for value in keys.get("values", []))
@@ -142,6 +147,8 @@ class SeriesControl:
         keys: Keys = {option: text for option in self._OPTIONS if (text := form.typed(f"{self.name}-{option}"))}
         if "scale" in keys:
             keys["scale"] = typed_number(keys["scale"])
+        if source == "kept":
+            return keys | self.kept
         if source == "value":
             return keys | {"value": typed_number(form.typed(f"{self.name}-value"))}
         if source == "values":

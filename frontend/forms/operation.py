@@ -3,16 +3,16 @@
 from frontend.forms.controls import Choices, Group, ModelPartForm, SeriesControl, TableControl, When
 from frontend.wording import mode_title
 from hydrology.engine.faults import KeyPath
-from hydrology.engine.measures import ENERGY, FLOW, PLAIN, POWER, Measure
+from hydrology.engine.measures import ENERGY, FLOW, PLAIN, POWER, Measure, measure_of
 from hydrology.rows import Keys
-from plants.engine.operation import MODES
+from plants.engine.operation import MODE_NAMES
 from plants.engine.rules import Shares, UnitChart
 from plants.engine.spec import Plant
 from simulation.systems import put
 
 _BY_ENERGY = ("daily_energy", "daily_energy_at_power")
 _BY_POWER = ("daily_energy_at_power", "uniform_power", "shared_power")
-_CHOOSING = ("daily_energy_at_power", "uniform_power", "run_of_river", "run_of_river_optimum")
+_CHOOSING = ("daily_energy_at_power", "uniform_power", "run_of_river", "run_of_river_optimum", "target_level")
 _AIMS = [("least_water", "for least water"), ("most_reserve", "for most spinning reserve"), ("chart", "by a chart")]
 _CHART_HELP = (
     "A row says: at this level, so many units run up to this power. For Modes 5 and 6, head that column max_inflow_m3s."
@@ -24,7 +24,7 @@ class OperationControl:
     def __init__(self, form: ModelPartForm, name: str, plant: Plant, keys: Keys, stored: Choices) -> None:
         self.form, self.name, self.keys, self.stored = form, name, keys, stored
         self.series: list[tuple[KeyPath, tuple[str, ...], SeriesControl]] = []
-        modes = [(mode, mode_title(mode)) for mode in MODES]
+        modes = [(mode, mode_title(mode)) for mode in MODE_NAMES]
         self.group = Group([Group([form.choice(name, "Mode", keys.get("mode", "uniform_power"), modes)], size="wide")])
 
         self._add_series(("energy_mwh",), "Energy", ENERGY, _BY_ENERGY)
@@ -32,6 +32,7 @@ class OperationControl:
         for unit in plant.each_unit:
             self._add_series(("power_mw", unit), f"Power of {unit}", POWER, ("unit_power",))
             self._add_series(("discharge_m3s", unit), f"Discharge of {unit}", FLOW, ("unit_discharge",))
+        self._add_series(("level_m",), "Target level", measure_of("level_m"), ("target_level",))
 
         columns = [*Shares.column_names(), *plant.each_unit]
         self.shares = TableControl(
@@ -50,7 +51,7 @@ class OperationControl:
         for unit_name, facts in plant.each_unit.items():
             if facts.idle_discharge_m3s is not None:
                 label = f"{unit_name} spins without load while this is 1"
-                self._add_series(("idle", unit_name), label, PLAIN, tuple(MODES), idling)
+                self._add_series(("idle", unit_name), label, PLAIN, MODE_NAMES, idling)
 
     def _add_series(
         self, path: tuple[str, ...], label: str, measure: Measure, modes: tuple[str, ...], into: Group | None = None

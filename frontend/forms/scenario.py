@@ -113,7 +113,7 @@ class ScenarioForm(ModelPartForm):
         return Group(rows, "Outages")
 
     def _measured(self) -> Group:
-        columns = self.model.result_columns
+        columns = dict.fromkeys([*self.model.result_columns, *self.keys.get("measured", {})])
         given = [column for column in columns if column in self.keys.get("measured", {})]
         choices = [
             ("", "none"),

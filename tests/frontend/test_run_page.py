@@ -4,7 +4,9 @@ import json
 
 import pytest
 
-from simulation.engine.bundle import unzip
+from frontend.report import render_report
+from simulation.engine.bundle import open_bundle, unzip
+from simulation.engine.simulate import simulate
 from simulation.models import Run
 from simulation.runs import create_run
 from tests.frontend.pages import Page, downloaded, send_form
@@ -27,12 +29,27 @@ def test_a_shortfall_is_in_the_verdict_and_listed_with_its_time(admin_client):
     assert "2026-03-01 00:00 +00:00 to 2026-03-01 01:00 +00:00" in text
 
 
+def test_the_water_balance_shows_the_terms_that_moved_water(admin_client):
+    # 100 m³/s for an hour is 0.36 hm³.
+    run = run_of(files_of(pond(operation={"mill": {"mode": "unit_discharge", "discharge_m3s": {"A1": 12.5}}})))
+    text = Page(admin_client.get(f"/runs/{run.pk}/").content.decode().replace("</th>", " </th>")).text
+    assert "At the start + Local inflow − Turbines = At the end pond 180.000 0.360 0.180 180.180" in text
+
+
 def test_a_system_without_a_plant_has_its_pages(admin_client):
     run = run_of(files_of(pond(operation={}) | {"plants": {}}))
     assert "110 to 190 m" in Page(admin_client.get(f"/systems/{run.system_id}/")).text
     assert "0 MWh" in Page(admin_client.get(f"/runs/{run.pk}/")).text
     level = admin_client.get(f"/runs/{run.pk}/figures/0/").json()["data"][0]
     assert level["y"] == pytest.approx([150, 150.01, 150.03, 150.06, 150.1])
+
+
+def test_a_report_lists_a_violation_at_a_place_that_has_no_figure():
+    limits = [{"quantity": "gauge.discharge_m3s", "max": 35}]
+    model = pond(initial_level_m={}, inflow_m3s={"gauge": [10, 20, 30, 40]}, operation={}, limits=limits)
+    model |= {"reservoirs": {}, "plants": {}, "nodes": {"gauge": {}}}
+    text = Page(render_report(simulate(open_bundle(files_of(model)).inputs()))).text
+    assert "2026-03-01 03:00 +00:00 to 2026-03-01 04:00 +00:00 gauge" in text
 
 
 def test_a_run_and_its_downloads_are_unchanged_by_later_edits(admin_client):

@@ -127,9 +127,22 @@ def with_every_option():
     return files_of(model)
 
 
-@pytest.mark.parametrize(
-    "files", [*map(example_files, examples.NAMES), with_every_option()], ids=[*examples.NAMES, "options"]
-)
+def with_keys_that_have_no_control():
+    model = pond(
+        inflow_m3s={"pond": {"yearly": {"01-01": 5, "07-01": 9}, "scale": 2}},
+        lock_m3s={"pond": 3},
+        limits=[{"quantity": "pond.level_m", "max": 160}],
+        operation={"mill": {"mode": "target_level", "level_m": 150}},
+        measured={"pond.lock_m3s": 3.1},
+    )
+    return files_of(model)
+
+
+UNTOUCHED = {name: example_files(name) for name in examples.NAMES}
+UNTOUCHED |= {"options": with_every_option(), "no control": with_keys_that_have_no_control()}
+
+
+@pytest.mark.parametrize("files", UNTOUCHED.values(), ids=UNTOUCHED)
 def test_saving_an_untouched_form_changes_nothing(admin_client, files):
     for before in store(files).scenarios.all():
         response = send_form(admin_client, f"/scenarios/{before.pk}/", {})

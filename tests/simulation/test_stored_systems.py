@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from hydrology.models import Series
 from hydrology.series_store import StoredSeries
 from simulation import examples
 from simulation.engine.bundle import open_bundle
-from simulation.engine.model import Model
 from simulation.engine.simulate import simulate
 from simulation.exporting import export_model
 from simulation.first_start import load_examples
@@ -136,14 +134,18 @@ def test_export_then_import_changes_no_model(files):
     assert_round_trip(files)
 
 
-def test_a_key_that_no_table_holds_is_refused_rather_than_dropped():
-    class LaterModel(Model):
-        country: str = ""
-
-    model_file = open_bundle(files_of(pond()))
-    later = model_file.model.model_dump(exclude_defaults=True) | {"country": "Serbia"}
-    with pytest.raises(InputError, match="country: cannot be stored"):
-        import_model(replace(model_file, model=LaterModel.model_validate(later)))
+@pytest.mark.parametrize(
+    ("extras", "pond_extras", "place"),
+    [
+        ({"nodes": {"gauge": {}}}, {"to": "gauge"}, "nodes"),
+        ({}, {"spillways": {"crest": {"level_m": [180, 190], "discharge_m3s": [0, 99]}}}, "reservoirs.pond.spillways"),
+    ],
+)
+def test_a_key_that_no_table_holds_is_refused_rather_than_dropped(extras, pond_extras, place):
+    model = pond() | extras
+    model["reservoirs"]["pond"] |= pond_extras
+    with pytest.raises(InputError, match=f"{place}: cannot be stored"):
+        store(files_of(model))
     assert not System.objects.exists()
 
 
