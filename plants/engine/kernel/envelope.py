@@ -91,11 +91,7 @@ def find_range(tables: Floats, plant: Plant, unit: Unit) -> None:
     unit.high_mw = max(most_mw, unit.low_flow_mw)
     unit.low_mw = min(least_mw, unit.high_mw)
     if plant.cap_m3s < unit.high_m3s:
-        # A unit whose own flow has cost it the head for its least power must be free to take less.
-        if unit.has_range:
-            narrow_discharges(tables, unit)
-        else:
-            unit.low_mw = unit.low_flow_mw
+        narrow_discharges(tables, unit)
         cap_range(tables, unit, plant.cap_m3s)
 
 
