@@ -1,6 +1,7 @@
 """Tables in a model: columns of equal length, written in place or read from a file."""
 
 from collections.abc import Mapping
+from functools import cache
 from itertools import pairwise
 from typing import Any, ClassVar, Literal
 
@@ -34,6 +35,7 @@ class Table(Spec):
     spots: list[str] = Field(default=[], exclude=True, repr=False)  # where in a file each row stands
 
     @classmethod
+    @cache
     def column_names(cls) -> list[str]:
         fields = cls.model_fields.items()
         return [name for name, field in fields if not field.exclude and "list[" in str(field.annotation)]

@@ -3,9 +3,10 @@
 import posixpath
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 
-from hydrology.engine.faults import refusal, suggest
+from hydrology.engine.faults import refusal
 from hydrology.engine.series import Readings, Series
 from hydrology.formats.series_files import SeriesSheet
 from hydrology.formats.sheet import Sheet
@@ -76,7 +77,8 @@ class UploadedFiles(Files):
         # A browser sends files without their folders, so two paths may not end in the same name.
         bare = posixpath.basename(path)
         if bare not in self.contents:
-            raise refusal(f"was not uploaded with the model; {suggest(bare, self.contents)}", spot=name)
+            cure = "".join(f"did you mean {like}? Or " for like in get_close_matches(bare, self.contents, 1, 0.8))
+            raise refusal(f"was not uploaded with the model; {cure}select it together with the model file.", spot=name)
         if self._found_as.setdefault(bare, path) != path:
             raise refusal(f"has the same name as {self._found_as[bare]}; upload the folder as a zip file.", spot=name)
         return self.contents[bare]

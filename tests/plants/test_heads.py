@@ -30,10 +30,11 @@ def test_the_discharges_in_a_tree_are_found_from_the_powers():
     assert by_unit(run_plant(ON_TREE, operation, plant={"conduits": TREE}), "discharge_m3s") == near([10, 20, 30])
 
 
-def test_flow_is_held_back_where_more_of_it_would_give_less_power():
+@pytest.mark.parametrize("limits", [{}, {"max_discharge_m3s": 90, "min_power_mw": 30}])
+def test_flow_is_held_back_where_more_of_it_would_give_less_power(limits):
     # Q·(100 − 0.01·Q²) peaks where the pipe loses a third of the head.
     plant = {"conduits": {"pipe": {"k_s2m5": 0.01}}}
-    results = run_plant({"A": IDEAL | {"conduit": "pipe"}}, {"mode": 3, "power_mw": 60}, plant=plant)
+    results = run_plant({"A": IDEAL | limits | {"conduit": "pipe"}}, {"mode": 3, "power_mw": 60}, plant=plant)
     assert results.columns["hpp.power_mw"] == near([0.00981 * 200 / 3 * math.sqrt(10000 / 3)])
     assert results.columns["hpp.A.net_head_m"] == pytest.approx([200 / 3], rel=1e-5)
     assert [entry["rule"] for entry in results.summary["shortfalls"]] == ["head"]

@@ -1,5 +1,7 @@
 """The head that a reservoir offers a plant."""
 
+import math
+
 from hydrology.engine.kernel.curves import between, lookup
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.pools import Dam, Intake, Pool
@@ -33,7 +35,8 @@ def gross_head(dam: Dam, intake: Intake, mean_m3s: float, running_m3s: float) ->
     """
     pool = dam.pool
     # A trial may ask for more water than there is; the level then stops where the plant would have to.
-    foresee(dam, intake.others_draw_m3s + min(mean_m3s, intake.available_m3s), False)
+    own_m3s = intake.others_draw_m3s + min(mean_m3s, intake.available_m3s)
+    foresee(dam, own_m3s if math.isnan(intake.shown_draw_m3s) else intake.shown_draw_m3s, False)
     headwater_m = pool.level_m
     if pool.end_weight > 0.0:
         headwater_m = between(

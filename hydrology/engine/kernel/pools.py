@@ -72,8 +72,9 @@ class Intake:
     rise: int  # a curve over that flow, of the height above the pool below; or NONE if no pool backs up to the plant
     pool_below_m: float
     shares_tailrace: bool  # whether the reservoir's spill passes that tailrace too
-    others_draw_m3s: float  # by the reservoir's other plants
-    others_tailrace_m3s: float  # the part of that which passes this tailrace
+    shown_draw_m3s: float  # by all the reservoir's plants; NaN where this is the only one
+    others_draw_m3s: float  # by the plants that are served before it
+    others_tailrace_m3s: float  # the other plants' flow in this tailrace
     available_m3s: float  # the most that the plant can take over the step
 
 

@@ -131,11 +131,19 @@ def _lacks_head(site: Site) -> bool:
 
 
 @compiled
+def _all_have_range(site: Site) -> bool:
+    for unit in site.units:  # noqa: SIM110
+        if unit.running and not unit.has_range:
+            return False
+    return True
+
+
+@compiled
 def _stop_at_peak_power(site: Site) -> bool:
     """Where losses grow faster than the flow, find the flow of most power by golden section. True if that binds."""
     plant = site.plant
     low_m3s, high_m3s, open_mw = 0.0, _largest_discharge(site), plant.running_mw
-    if plant.settled and not _lacks_head(site):
+    if plant.settled and not _lacks_head(site) and _all_have_range(site):
         _settle_under(site, 0.9999 * high_m3s)
         if plant.running_mw <= open_mw:
             _settle_under(site, math.inf)

@@ -15,14 +15,14 @@ def renew_calls(network: Network, place: Place, step: int, follow: float) -> boo
     for index in range(place.first_claim, place.end_claim):
         claim, links = network.claims[index], network.claim_links[index]
         if links.output == NONE:
-            called_m3s = _call(network, claim.priority, links, step)
+            called_m3s = _call(network, links, step)
             if abs(called_m3s - claim.wanted_m3s) > 0.01 * SETTLED * called_m3s + 1e-13:
                 claim.wanted_m3s, changed = between(claim.wanted_m3s, called_m3s, follow), True
     return changed
 
 
 @compiled
-def _call(network: Network, priority: int, links: ClaimLinks, step: int) -> float:
+def _call(network: Network, links: ClaimLinks, step: int) -> float:
     """Going upstream, each place adds what its senior claims take, and gives what else it has."""
     needed_m3s = float(network.inputs[links.wanted_row, step])
     if needed_m3s <= 0.0:
@@ -30,9 +30,12 @@ def _call(network: Network, priority: int, links: ClaimLinks, step: int) -> floa
     for hop in network.hops[links.first_hop : links.end_hop]:
         place, withdraws = network.places[hop.place], hop.claim != NONE and network.claims[hop.claim].withdraws
         claims = network.claims[place.first_claim : place.end_claim]
-        taken_m3s, passing_m3s = claimed(claims, priority, hop.claim - place.first_claim)
+        taken_m3s, passing_m3s = claimed(claims, links.claimant_priority, hop.claim - place.first_claim)
         entering_m3s = taken_m3s + (needed_m3s + passing_m3s if withdraws else max(needed_m3s, passing_m3s))
         at_hand_m3s = arriving(network, place, step) - network.ways[hop.way].flow_m3s
+        for at in range(hop.juniors, hop.juniors + hop.junior_count):
+            junior = int(network.tables[at])
+            at_hand_m3s += network.claims[junior].served_m3s * (1.0 - network.claim_links[junior].return_share)
         if place.kind == Kind.POOL:
             at_hand_m3s += network.pool_links[place.index].spare_m3s - network.pools[place.index].inflow_m3s
         needed_m3s = entering_m3s - at_hand_m3s

@@ -4,11 +4,14 @@ Its water goes first to the users and the guaranteed flow, by priority; then to 
 last to the turbines. What the turbines leave undone of the flow that is owed to the river, the gates make up.
 """
 
+import math
+
 from hydrology.engine.kernel.claims import claimed
 from hydrology.engine.kernel.curves import between, clamp
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.pools import Dam, Drive, Pool
 from hydrology.engine.kernel.records import NONE
+from hydrology.engine.kernel.search import begin_search, next_try
 from hydrology.engine.kernel.storage import close_pool, spare_flow, standing_spill
 from hydrology.engine.kernel.structures import gate_capacity, locate
 from simulation.engine.kernel.layout import SETTLED, Network, Place, PoolLinks
@@ -16,6 +19,8 @@ from simulation.engine.kernel.powerhouses import pumps_hear_from_below, run_plan
 from simulation.engine.kernel.rivers import serve_users
 
 _ANY_PRIORITY = 2**62
+_MOST_TRIES = 80
+_TRIES_IN_A_SEARCH = 40
 
 
 @compiled
@@ -36,28 +41,62 @@ def solve_dam(network: Network, place: Place, step: int) -> None:
     pool, links = network.pools[place.index], network.pool_links[place.index]
     dam = Dam(network.tables, pool, network.structures[links.first_structure : links.end_structure])
     pool.inflow_m3s = place.inflow_m3s
-    available_m3s = _allot(network, place, dam, step)
+    left_m3s = _allot(network, place, dam, step)
+    release_m3s, search = links.ordered_m3s, begin_search(links.ordered_m3s, left_m3s)
+    for _ in range(_MOST_TRIES):
+        pool.release_m3s = release_m3s
+        settled = _run_plants(network, dam, links, _turbines_water(dam, links, left_m3s), step)
+        close_pool(dam, links.draw_m3s)
+        needed_m3s = release_m3s
+        if links.passing_m3s > 0.0:
+            needed_m3s = clamp(gates_flow_for(network, pool, links, links.passing_m3s), links.ordered_m3s, left_m3s)
+        place.in_doubt = abs(needed_m3s - release_m3s) > 0.1 * SETTLED * links.passing_m3s
+        if not place.in_doubt or search[1] - search[0] <= 1e-14 * left_m3s:
+            break
+        search, release_m3s = next_try(search, release_m3s, needed_m3s)
+    place.in_doubt |= not settled
 
-    links.draw_m3s = river_m3s = change = 0.0
+    river_m3s = pool.spill_m3s
     for index in range(links.first_plant, links.end_plant):
-        change = max(change, run_plant(network, dam, links, index, available_m3s, step))
         river_m3s += network.plants[index].kept_mean_m3s if network.plant_links[index].way == NONE else 0.0
-    close_pool(dam, links.draw_m3s)
+    network.ways[place.exit].flow_m3s, place.outflow_m3s = river_m3s, links.draw_m3s + pool.spill_m3s
     links.head_level_m = between(pool.level_m, pool.end_level_m, pool.end_weight)
-    network.ways[place.exit].flow_m3s = river_m3s + pool.spill_m3s
-    place.outflow_m3s = links.draw_m3s + pool.spill_m3s
 
-    place.restless = change > SETTLED and links.end_plant - links.first_plant > 1
-    if links.passing_m3s > 0.0 or links.makeup_m3s > 0.0:
-        before_m3s = max(links.makeup_m3s, links.ordered_m3s)
-        links.makeup_m3s = gates_flow_for(network, pool, links, links.passing_m3s)
-        moved_m3s = abs(max(links.makeup_m3s, links.ordered_m3s) - before_m3s)
-        place.restless |= moved_m3s > 0.1 * SETTLED * links.passing_m3s
+
+@compiled
+def _run_plants(network: Network, dam: Dam, links: PoolLinks, water_m3s: float, step: int) -> bool:
+    """A sole plant finds its own head. Several are shown that of one total draw until they take it; True if so."""
+    is_shared = links.end_plant - links.first_plant > 1
+    shown_m3s, search = min(links.draw_m3s, water_m3s) if is_shared else math.nan, begin_search(-math.inf, water_m3s)
+    for tries in range(1, _MOST_TRIES):
+        links.draw_m3s = change = 0.0
+        for index in range(links.first_plant, links.end_plant):
+            network.intakes[index].shown_draw_m3s = shown_m3s
+            change = max(change, run_plant(network, dam, links, index, water_m3s, step))
+        if not is_shared:
+            return True
+        if abs(links.draw_m3s - shown_m3s) <= 0.01 * SETTLED * max(abs(shown_m3s), 1.0):
+            if change <= SETTLED:
+                return True
+        elif search[1] - search[0] > 1e-14 * abs(shown_m3s) and tries % _TRIES_IN_A_SEARCH > 0:
+            search, shown_m3s = next_try(search, shown_m3s, links.draw_m3s)
+            continue
+        # Each plant sees the others' last flow in its tailrace, which may have put the bounds slightly off.
+        shown_m3s, search = links.draw_m3s, begin_search(-math.inf, water_m3s)
+    return False
+
+
+@compiled
+def _turbines_water(dam: Dam, links: PoolLinks, left_m3s: float) -> float:
+    pool = dam.pool
+    if pool.grid_count == 0 or links.unclaimed_m3s >= links.most_draw_m3s + pool.release_m3s:
+        return left_m3s - pool.release_m3s
+    return max(0.0, spare_flow(dam, pool.min_volume_m3, links.most_draw_m3s))
 
 
 @compiled
 def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
-    """Share out the water above the lowest level. Returns what is left for the turbines."""
+    """Share out the water above the lowest level. Returns what is left for the automatic gates and the turbines."""
     pool, links, inputs = dam.pool, network.pool_links[place.index], network.inputs
     pool.withdrawal_m3s = pool.lock_m3s = pool.release_m3s = 0.0
     lock_m3s, release_m3s = inputs[links.lock_row, step], inputs[links.release_row, step]
@@ -80,10 +119,7 @@ def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
     if pool.grid_count > 0:
         left_m3s = _order_structures(network, links, dam, left_m3s, step)
     links.ordered_m3s = min(release_m3s, left_m3s)
-    pool.release_m3s = clamp(links.makeup_m3s, links.ordered_m3s, left_m3s)
-    if pool.grid_count == 0 or links.unclaimed_m3s >= links.most_draw_m3s + pool.release_m3s:
-        return float(left_m3s - pool.release_m3s)
-    return max(0.0, spare_flow(dam, pool.min_volume_m3, links.most_draw_m3s))
+    return float(left_m3s)
 
 
 @compiled

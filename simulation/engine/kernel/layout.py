@@ -98,9 +98,9 @@ class Place:
     # The step under way.
     inflow_m3s: float  # as last solved
     outflow_m3s: float
-    restless: bool  # its own terms do not agree yet
+    in_doubt: bool  # it did not converge, or blurred a wave
 
-    # The steps in which a pool did not converge, or a reach blurred a wave.
+    # The steps in which it was in doubt.
     doubt_count: int
     first_doubt: int
 
@@ -117,6 +117,7 @@ class ClaimLinks:
     wanted_row: int
     return_way: int  # or NONE
     return_share: float
+    claimant_priority: int
     first_hop: int  # of a call: the places from the claimant up
     end_hop: int
     output: int  # what a withdrawal got, or what a guaranteed flow lacks; NONE for a call
@@ -126,6 +127,8 @@ class Hop:
     place: int
     claim: int  # the claimant's own there, or NONE
     way: int  # by which the called water arrives
+    junior_count: int  # claims on the side rivers that join here, which can be cut instead
+    juniors: int
 
 
 class PoolLinks:
@@ -148,7 +151,6 @@ class PoolLinks:
     unclaimed_m3s: float  # what its users and orders leave of that, for pumps
     ordered_m3s: float  # the release that is ordered, as far as there is water
     passing_m3s: float  # what is to flow on in the river
-    makeup_m3s: float  # what the gates must add for that
     draw_m3s: float
     restart_m3: float
 

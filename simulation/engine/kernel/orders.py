@@ -36,7 +36,7 @@ def _read_pools(network: Network, step: int) -> None:
     for index in range(len(network.pools)):
         pool, links = network.pools[index], network.pool_links[index]
         pool.step_s = network.times_s[step + 1] - network.times_s[step]
-        links.restart_m3 = links.makeup_m3s = 0.0
+        links.restart_m3 = 0.0
         if links.restart_row != NONE and not math.isnan(inputs[links.restart_row, step]):
             links.restart_m3 = inputs[links.restart_row, step] - pool.volume_m3
             pool.volume_m3 = inputs[links.restart_row, step]

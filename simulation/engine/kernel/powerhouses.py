@@ -18,12 +18,10 @@ def run_plant(network: Network, dam: Dam, pool_links: PoolLinks, index: int, wat
     """Operate a plant with what those before it have left of the water. Returns the relative change in its flow."""
     plant, intake, links = network.plants[index], network.intakes[index], network.plant_links[index]
     intake.available_m3s = max(0.0, water_m3s - pool_links.draw_m3s)
-    intake.others_draw_m3s = intake.others_tailrace_m3s = 0.0
+    intake.others_draw_m3s, intake.others_tailrace_m3s = pool_links.draw_m3s, 0.0
     for other in range(pool_links.first_plant, pool_links.end_plant):
-        if other != index:
-            other_m3s = network.plants[other].kept_mean_m3s
-            intake.others_draw_m3s += other_m3s - network.plants[other].pump_m3s
-            intake.others_tailrace_m3s += other_m3s if network.intakes[other].shares_tailrace else 0.0
+        if other != index and network.intakes[other].shares_tailrace:
+            intake.others_tailrace_m3s += network.plants[other].kept_mean_m3s
     if follows_inflow(plant):
         plant.inflow_m3s = _flow_to_follow(network, dam, pool_links, links, step)
 

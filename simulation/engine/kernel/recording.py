@@ -26,7 +26,7 @@ _HM3 = 1e6
 @compiled
 def end_step(network: Network, step: int) -> None:
     for place in network.places:
-        in_doubt = place.restless
+        in_doubt = place.in_doubt
         if place.end_claim > place.first_claim:
             _record_claims(network, place, step)
         if place.kind == Kind.POOL:

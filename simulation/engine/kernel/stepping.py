@@ -10,7 +10,6 @@ from simulation.engine.kernel.rivers import arriving, solve_node, solve_reach
 
 MOST_SWEEPS = 100
 _PLAIN_SWEEPS = 10
-_TRIES_IN_A_SWEEP = 4
 
 
 @entry_point
@@ -36,17 +35,14 @@ def _sweep(network: Network, step: int, sweep: int) -> bool:
         if network.coupled:
             has_news = renew_calls(network, place, step, follow)
             has_news |= place.kind == Kind.POOL and hears_from_below(network, place, follow)
-        if sweep > 0 and not (has_news or place.restless or inflow_m3s != place.inflow_m3s):
+        if sweep > 0 and not (has_news or inflow_m3s != place.inflow_m3s):
             continue
-        place.inflow_m3s, place.restless, solved_any = inflow_m3s, False, True
+        place.inflow_m3s, place.in_doubt, solved_any = inflow_m3s, False, True
         if place.kind == Kind.NODE:
             solve_node(network, place, step)
         elif place.kind == Kind.REACH:
             solve_reach(network, place, step)
         else:
-            for _ in range(_TRIES_IN_A_SWEEP):
-                solve_dam(network, place, step)
-                if not place.restless:
-                    break
-        place.restless |= has_news and sweep == MOST_SWEEPS - 1
+            solve_dam(network, place, step)
+        place.in_doubt |= has_news and sweep == MOST_SWEEPS - 1
     return solved_any

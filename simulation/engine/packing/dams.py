@@ -43,16 +43,17 @@ def pack_dam(arrays: Arrays, name: str, place: Place) -> None:
     _pack_level_limits(arrays, name, links)
     _pack_structures(arrays, name, links, packer)
 
-    # A plant that follows the inflow takes what the others leave of it.
-    plants = sorted(
-        inputs.topology.plants_on[name], key=lambda key: isinstance(inputs.scenario.operation[key], RunOfRiver)
-    )
+    # Pumps fill the room that the plants before them make, and a plant that follows the water takes what is left.
+    operation, specs = inputs.scenario.operation, inputs.elements.plants
+    turns = {
+        key: (isinstance(operation[key], RunOfRiver), bool(specs[key].pumps)) for key in inputs.topology.plants_on[name]
+    }
+    plants = sorted(turns, key=turns.__getitem__)
     links.first_plant, links.end_plant = arrays.take("plants", len(plants))
     arrays.plants |= {plant: at for at, plant in enumerate(plants, links.first_plant)}
     for plant in plants:
         pack_plant(arrays, plant, pool)
     links.most_draw_m3s = most_draw_m3s(inputs.topology, name) if pool.grid_count else 0.0
-    arrays.coupled |= len(plants) > 1
 
 
 def _pack_level_limits(arrays: Arrays, name: str, links: PoolLinks) -> None:

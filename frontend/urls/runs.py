@@ -1,0 +1,14 @@
+from django.urls import path
+
+from frontend.views import runs
+
+urlpatterns = [
+    path("runs/<int:pk>/", runs.detail, name="run"),
+    path("runs/<int:pk>/progress/", runs.progress, name="run-progress"),
+    path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
+    path("runs/<int:pk>/figures/<int:number>/", runs.figure, name="run-figure"),
+    path("runs/<int:pk>/results.csv", runs.results_csv, name="run-results"),
+    path("runs/<int:pk>/summary.json", runs.summary_json, name="run-summary"),
+    path("runs/<int:pk>/report.html", runs.report_html, name="run-report"),
+    path("runs/<int:pk>/model.zip", runs.model_zip, name="run-model"),
+]
