@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     run.set_defaults(command=_run)
 
     example = commands.add_parser("example", help="copy a bundled example into a folder")
-    example.add_argument("name", metavar="NAME", help="uvac, visegrad or vrla")
+    example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla or drina")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
     return parser
@@ -75,6 +75,7 @@ def _run(options: argparse.Namespace) -> int:
     from frontend.report import render_report
     from frontend.terminal import print_summary
     from simulation.engine.model_file import ModelFile
+    from simulation.engine.result_files import summary_chunks
     from simulation.engine.simulate import load_engine, simulate
 
     model_file = ModelFile.open(options.model)
@@ -85,7 +86,8 @@ def _run(options: argparse.Namespace) -> int:
     options.out.mkdir(parents=True, exist_ok=True)
     with (options.out / "results.csv").open("w", encoding="utf-8", newline="") as table:
         table.writelines(results.csv_chunks())
-    (options.out / "summary.json").write_text(results.summary_json(), encoding="utf-8")
+    with (options.out / "summary.json").open("w", encoding="utf-8") as summary:
+        summary.writelines(summary_chunks(results))
     (options.out / "report.html").write_text(render_report(results), encoding="utf-8")
     print_summary(results.summary)
     print(f"Wrote results.csv, summary.json and report.html to {options.out}.")

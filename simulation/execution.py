@@ -8,16 +8,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.models import F
 from django.utils import timezone
 
 from hydrology.engine.faults import InputError
+from simulation.engine.archive import pieces
 from simulation.engine.bundle import open_bundle, unzip
 from simulation.engine.results import Results
 from simulation.engine.simulate import ENGINE_VERSION, load_engine, simulate
-from simulation.models import Run
-from simulation.runs import SILENCE
+from simulation.models import ResultPiece, Run
+from simulation.result_store import in_batches
+from simulation.runs import SILENCE, drop_unfinished_results
 
 _REPORT_EVERY_S = 0.2
 
@@ -46,7 +48,7 @@ class _Attempt:
         try:
             with repeating(self._beat, SILENCE.total_seconds() / 6):
                 results = self._simulate()
-                packed = results.pack()
+                self._store(results)
         except _WithdrawnError:
             return
         except InputError as error:
@@ -60,7 +62,6 @@ class _Attempt:
                 Run.Status.DONE,
                 message="",
                 progress=1,
-                results=packed,
                 energy_mwh=summary["energy_mwh"],
                 shortfall_count=len(summary["shortfalls"]),
                 violation_count=len(summary["violations"]),
@@ -74,6 +75,16 @@ class _Attempt:
         load_engine(self._say)
         self._say("Simulating.")
         return simulate(inputs, self._advance)
+
+    def _store(self, results: Results) -> None:
+        """Each transaction first writes to the run's row, so nothing is stored once the run is withdrawn."""
+        with transaction.atomic():
+            self._write(message="Storing the results.", progress=0)
+            ResultPiece.objects.filter(run_id=self.run_id).delete()  # what an earlier attempt left
+        for batch in in_batches(self.run_id, pieces(results, self._advance)):
+            with transaction.atomic():
+                self._write(heartbeat=timezone.now())
+                ResultPiece.objects.bulk_create(batch)
 
     def _beat(self) -> None:
         self.row.update(heartbeat=timezone.now())
@@ -92,6 +103,7 @@ class _Attempt:
 
     def _end(self, status: Run.Status, **fields: Any) -> None:
         self.row.update(status=status, finished=timezone.now(), engine_version=ENGINE_VERSION, **fields)
+        drop_unfinished_results(self.run_id)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ class Scenario(Named):
 
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
-        return super().get_queryset().defer("model", "results")
+        return super().get_queryset().defer("model")
 
 
 class Run(models.Model):
@@ -60,7 +60,6 @@ class Run(models.Model):
     energy_mwh = models.FloatField(null=True)
     shortfall_count = models.PositiveIntegerField(default=0)
     violation_count = models.PositiveIntegerField(default=0)
-    results = models.BinaryField(null=True)
 
     objects = RunManager()
 
@@ -73,3 +72,18 @@ class Run(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN
+
+
+class ResultPiece(models.Model):
+    """A part of a run's results, as `simulation.engine.archive` cuts them."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="pieces", db_index=False)
+    item = models.PositiveIntegerField()
+    number = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "item", "number"], name="one_piece_of_a_number")]
+
+    def __str__(self) -> str:
+        return f"Piece {self.number} of item {self.item}"

@@ -14,7 +14,7 @@ from hydrology.series_store import StoredSeries
 from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
 from simulation.exporting import export_model
-from simulation.models import Run, Scenario
+from simulation.models import ResultPiece, Run, Scenario
 from simulation.systems import system_model
 
 TASK = "simulation.execute_run"
@@ -56,6 +56,12 @@ def cancel_run(run_id: int) -> None:
     Run.objects.filter(pk=run_id, status__in=Run.OPEN).update(
         status=Run.Status.CANCELLED, finished=timezone.now(), message=""
     )
+    drop_unfinished_results(run_id)
+
+
+def drop_unfinished_results(run_id: int) -> None:
+    """What a worker had stored of a run that then failed or was cancelled."""
+    ResultPiece.objects.filter(run_id=run_id, run__status__in=(Run.Status.FAILED, Run.Status.CANCELLED)).delete()
 
 
 def requeue_silent_runs() -> None:
@@ -66,5 +72,6 @@ def requeue_silent_runs() -> None:
         if attempts >= MOST_ATTEMPTS:
             reason = f"Its worker stopped {attempts} times before it finished. The machine may be short of memory."
             silent.filter(pk=run_id).update(status=Run.Status.FAILED, finished=now, message=reason)
+            drop_unfinished_results(run_id)
         elif silent.filter(pk=run_id).update(status=Run.Status.QUEUED, heartbeat=now, progress=0, message=""):
             _ring(run_id)

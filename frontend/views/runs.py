@@ -1,6 +1,7 @@
 """A run's page, its figures and its downloads."""
 
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import BadRequest
@@ -15,8 +16,10 @@ from frontend.figures.run_panels import run_figure, subjects
 from frontend.report import render_report, results_context
 from frontend.views.downloads import attachment
 from hydrology.engine.clock import HOUR_S
+from simulation.engine.finding_groups import KINDS
 from simulation.engine.results import Results
 from simulation.models import Run
+from simulation.result_store import stored_results
 from simulation.runs import cancel_run
 
 _PATIENCE_S = 10
@@ -65,10 +68,10 @@ def _window(request: HttpRequest, zone: str) -> tuple[int, int] | None:
 
 
 def _results(pk: int) -> Results:
-    done = Run.objects.filter(pk=pk, status=Run.Status.DONE)
-    if (packed := done.values_list("results", flat=True).first()) is None:
-        raise Http404
-    return Results.unpack(bytes(packed))
+    stored = stored_results(get_object_or_404(Run.objects, pk=pk, status=Run.Status.DONE).pk)
+    summary: Any = {**stored.summary, **{kind: list(stored.findings(kind)) for kind in KINDS}}
+    arrays = ({name: own[name][:] for name in own} for own in (stored.columns, stored.measured, stored.guides))
+    return Results(summary, stored.edges, *arrays)
 
 
 def results_csv(request: HttpRequest, pk: int) -> StreamingHttpResponse:

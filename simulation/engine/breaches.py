@@ -1,6 +1,7 @@
 """Holds a run's results against the scenario's `limits`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
 from hydrology.engine.reservoirs import HM3
 from hydrology.engine.tables import extended
-from simulation.engine.findings import Entry, figure, stretches
+from simulation.engine.findings import Entry, Finding, figure, in_order, stretches
 from simulation.engine.inputs import Inputs
 from simulation.engine.limits import DependentBound, Limit
 
@@ -18,9 +19,53 @@ _SLACK = 1e-9
 _WORDS = {"max": "above its maximum", "min": "below its minimum", "max_change": "beyond its greatest change"}
 
 
-def breaches(inputs: Inputs, columns: dict[str, Floats]) -> Iterator[Entry]:
-    for index, limit in inputs.limits.items():
-        yield from _Check(inputs, columns, index, limit).entries()
+class CheckedBound(TypedDict):
+    limit: int  # its place in the scenario's list
+    quantity: str
+    rule: str
+    of: str | None
+    over: str | None
+
+
+class Breach(Finding):
+    limit: int
+
+
+def bound_key(limit: int, rule: str) -> str:
+    """Among a run's guides, a bound in each step."""
+    return f"limits.{limit}.{rule}"
+
+
+def judged_key(limit: int, rule: str) -> str:
+    """Among a run's guides, the changes or the windows' values that a bound is on. Absent if it is on the column."""
+    return f"limits.{limit}.{rule}.judged"
+
+
+class Breaches:
+    def __init__(self, inputs: Inputs, columns: dict[str, Floats]) -> None:
+        self.clock = inputs.clock
+        self.bounds: list[CheckedBound] = []
+        self.guides: dict[str, Floats] = {}
+        self._entries: list[tuple[Entry, int | None]] = []
+        for index, limit in inputs.limits.items():
+            check = _Check(inputs, columns, index, limit)
+            self._entries += [(entry, index) for entry in check.entries()]
+            self.guides |= check.guides
+            self.bounds += [
+                CheckedBound(limit=index, quantity=limit.quantity, rule=rule, of=limit.of, over=limit.over)
+                for rule in limit.bounds
+            ]
+
+    def among(self, others: Iterable[Entry]) -> list[Finding]:
+        """All violations in order of time. Those of the scenario's limits say which."""
+        if not self._entries:
+            return in_order(others, self.clock)
+        entries = sorted([*((entry, None) for entry in others), *self._entries], key=lambda pair: pair[0].first)
+        findings = in_order([entry for entry, _ in entries], self.clock)
+        for finding, (_, index) in zip(findings, entries, strict=True):
+            if index is not None:
+                cast(Breach, finding)["limit"] = index
+        return findings
 
 
 def _window_firsts(clock: Clock, over: Duration) -> Times:
@@ -50,6 +95,12 @@ class _Check:
         if limit.of and limit.over:
             self.firsts = _window_firsts(inputs.clock, Duration.parse(limit.over))
         self.values = self._by_window(columns[limit.quantity], limit.of)
+        self.guides: dict[str, Floats] = {}
+
+    def _by_step(self, by_window: Floats) -> Floats:
+        if len(self.firsts) == len(self.step_s):
+            return by_window
+        return np.repeat(by_window, np.diff(self.firsts, append=len(self.step_s)))
 
     def _by_window(self, by_step: Floats, how: str | None) -> Floats:
         """Steps in which a result is not defined are left out."""
@@ -74,6 +125,9 @@ class _Check:
         subject = f"The {limit.of} of {limit.quantity} over {limit.over}" if limit.of else limit.quantity
         for key in limit.bounds:
             bound, values = self._bound(key), self._changes() if key == "max_change" else self.values
+            self.guides[bound_key(self.index, key)] = self._by_step(bound)
+            if limit.of or key == "max_change":
+                self.guides[judged_key(self.index, key)] = self._by_step(values)
             excess = bound - values if key == "min" else values - bound
             broken = excess > _SLACK * (np.abs(bound) + np.abs(self.values)) + 1e-12
             span = (f" in {limit.over}" if limit.over else " a step") if key == "max_change" else ""

@@ -1,23 +1,24 @@
-"""A run's results, and the files that they are kept in."""
+"""A run's results."""
 
-import csv
-import io
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+from functools import cached_property
+from typing import Any, Literal, Protocol, TypedDict
 
 import numpy as np
 
-from hydrology.engine.clock import Times, iso_texts
+from hydrology.engine.clock import Times
 from hydrology.engine.kernel.records import Floats
-from hydrology.formats.writing import as_text
 from simulation.engine.balance import Balance
+from simulation.engine.breaches import CheckedBound
+from simulation.engine.finding_groups import PAGE, Group, Kind, grouped
 from simulation.engine.findings import Finding
+from simulation.engine.result_files import csv_chunks, summary_chunks
 from simulation.engine.scores import Scores
 from simulation.engine.totals import PlantTotals, UserTotals
 
-_ROWS_AT_ONCE = 5000
+Extremes = tuple[float, float] | None
+"""The lowest and highest of a column; None where it is never defined."""
 
 
 class ReservoirFacts(TypedDict):
@@ -35,7 +36,9 @@ class RiverFacts(TypedDict):
     balance: Balance
 
 
-class Summary(TypedDict):
+class Outline(TypedDict):
+    """The part of a summary that does not grow with the number of steps."""
+
     status: Literal["ok", "infeasible"]
     model: str
     scenario: str
@@ -53,53 +56,91 @@ class Summary(TypedDict):
     scores: dict[str, Scores]
     fitted: dict[str, float]
     warnings: list[str]
-    violations: list[Finding]
-    shortfalls: list[Finding]
     reservoirs: dict[str, ReservoirFacts]
     nodes: dict[str, RiverFacts]
     reaches: dict[str, RiverFacts]
     plants: dict[str, PlantTotals]
     users: dict[str, UserTotals]
+    upstream: dict[str, list[str]]  # of each place, those whose water comes straight to it
+    sub_basin_edges: list[str]  # the nodes that stand in for what feeds a sub-basin
+    limits: list[CheckedBound]
     state: dict[str, Any]  # at the end, as a scenario's initial_state
+
+
+class Summary(Outline):
+    violations: list[Finding]
+    shortfalls: list[Finding]
+
+
+class Column(Protocol):
+    def __getitem__(self, steps: slice, /) -> Floats: ...
+
+
+class Readable(Protocol):
+    """Results, whether they are in memory or are read from a store as they are asked for."""
+
+    @property
+    def summary(self) -> Outline: ...
+    @property
+    def edges(self) -> Times: ...
+    @property
+    def columns(self) -> Mapping[str, Column]: ...
+    @property
+    def measured(self) -> Mapping[str, Column]: ...
+    @property
+    def guides(self) -> Mapping[str, Column]: ...
+    @property
+    def extremes(self) -> Mapping[str, Extremes]: ...
+    @property
+    def groups(self) -> list[Group]: ...
+    def page(self, group: int, number: int) -> list[Finding]: ...
+    def findings(self, kind: Kind) -> Iterator[Finding]: ...
 
 
 @dataclass(frozen=True)
 class Results:
-    """Step `i` lasts from `edges[i]` to `edges[i + 1]`. Columns are named `ELEMENT.QUANTITY`."""
+    """Step `i` lasts from `edges[i]` to `edges[i + 1]`. Columns are named `ELEMENT.QUANTITY`.
+
+    `guides` are what the columns are held against, and are kept only to be drawn: bounds and ordered releases.
+    """
 
     summary: Summary
     edges: Times
     columns: dict[str, Floats]
     measured: dict[str, Floats]
+    guides: dict[str, Floats]
+
+    @cached_property
+    def extremes(self) -> dict[str, Extremes]:
+        found = {name: (np.fmin.reduce(values), np.fmax.reduce(values)) for name, values in self.columns.items()}
+        return {name: None if np.isnan(low) else (float(low), float(high)) for name, (low, high) in found.items()}
+
+    @cached_property
+    def _grouped(self) -> list[tuple[Group, list[int]]]:
+        return [*grouped("violations", self.summary["violations"]), *grouped("shortfalls", self.summary["shortfalls"])]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return [group for group, _ in self._grouped]
+
+    def places(self, group: int, number: int) -> list[int]:
+        """Where the findings on a page of a group stand in the summary's list."""
+        return self._grouped[group][1][number * PAGE : (number + 1) * PAGE]
+
+    def page(self, group: int, number: int) -> list[Finding]:
+        findings = self.summary[self.groups[group]["kind"]]
+        return [findings[place] for place in self.places(group, number)]
+
+    def findings(self, kind: Kind) -> Iterator[Finding]:
+        return iter(self.summary[kind])
 
     def summary_json(self) -> str:
-        return json.dumps(self.summary, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+        return "".join(summary_chunks(self))
 
     def csv_chunks(self) -> Iterator[str]:
-        """`results.csv`, a few thousand rows at a time. A value that is not defined is left empty."""
-        header = io.StringIO()
-        csv.writer(header, lineterminator="\n").writerow(["start", "end", *map(as_text, self.columns)])
-        yield header.getvalue()
-        row_format = ",%.14g" * len(self.columns)
-        for first in range(0, len(self.edges) - 1, _ROWS_AT_ONCE):
-            times = iso_texts(self.edges[first : first + _ROWS_AT_ONCE + 1], self.summary["timezone"])
-            block = np.column_stack([values[first : first + _ROWS_AT_ONCE] for values in self.columns.values()]) + 0.0
-            yield "".join(
-                f"{times[at]},{times[at + 1]}{row_format % tuple(row)}\n" for at, row in enumerate(block.tolist())
-            ).replace("nan", "")
+        return csv_chunks(self)
 
-    def pack(self) -> bytes:
-        """Everything, compressed. Arrays are stored by number, as names may hold any character."""
-        index = {"format": 1, "summary": self.summary, "columns": list(self.columns), "measured": list(self.measured)}
-        arrays = np.frombuffer(json.dumps(index).encode(), np.uint8), self.edges
-        packed = io.BytesIO()
-        np.savez_compressed(packed, *arrays, *self.columns.values(), *self.measured.values())
-        return packed.getvalue()
 
-    @classmethod
-    def unpack(cls, packed: bytes) -> "Results":
-        with np.load(io.BytesIO(packed), allow_pickle=False) as archive:
-            arrays = (archive[f"arr_{number}"] for number in range(len(archive)))
-            index, edges = json.loads(next(arrays).tobytes()), next(arrays)
-            columns = {name: next(arrays) for name in index["columns"]}
-            return cls(index["summary"], edges, columns, {name: next(arrays) for name in index["measured"]})
+def order_key(column: str) -> str:
+    """Among the guides, what was ordered of a column."""
+    return f"ordered.{column}"

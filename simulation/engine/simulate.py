@@ -6,9 +6,10 @@ from importlib.metadata import version
 
 from hydrology.engine.clock import iso_texts
 from hydrology.engine.kernel.jit import is_on_disk
+from hydrology.engine.kernel.records import Floats
 from simulation.engine.arrays import Arrays, blank_network
 from simulation.engine.balance import Balance, Ledger
-from simulation.engine.breaches import breaches
+from simulation.engine.breaches import Breaches
 from simulation.engine.cautions import cautions
 from simulation.engine.findings import in_order
 from simulation.engine.inputs import Inputs
@@ -16,7 +17,7 @@ from simulation.engine.kernel.stepping import run_steps
 from simulation.engine.packing.network import lay_out
 from simulation.engine.packing.reaches import final_state
 from simulation.engine.readout import read_columns
-from simulation.engine.results import ReservoirFacts, Results, RiverFacts, Summary
+from simulation.engine.results import ReservoirFacts, Results, RiverFacts, Summary, order_key
 from simulation.engine.scores import score
 from simulation.engine.shortfalls import Shortfalls
 from simulation.engine.totals import plant_totals, revenue_eur, user_totals
@@ -63,6 +64,7 @@ def _report(inputs: Inputs, arrays: Arrays) -> Results:
         raise ArithmeticError(f"the water balance does not close: {balance_error:.3g} is unexplained")
     totals = {name: plant_totals(ledger, name) for name in elements.plants}
     start, end = iso_texts(clock.edges[[0, -1]], clock.zone)
+    breaches = Breaches(inputs, columns)
     summary = Summary(
         status="ok",
         model=model.name,
@@ -81,20 +83,35 @@ def _report(inputs: Inputs, arrays: Arrays) -> Results:
         scores={name: score(columns[name], inputs.measured[name]) for name in columns if name in inputs.measured},
         fitted={},
         warnings=[SYNTHETIC] * model.synthetic + inputs.warnings + cautions(arrays, columns),
-        violations=in_order([*violations(arrays, columns), *breaches(inputs, columns)], clock),
+        violations=breaches.among(violations(arrays, columns)),
         shortfalls=in_order(Shortfalls(arrays, columns), clock),
         reservoirs={name: _reservoir_facts(ledger, name, balances[name]) for name in elements.reservoirs},
         nodes={name: RiverFacts(balance=balances[name]) for name in elements.nodes},
         reaches={name: RiverFacts(balance=balances[name]) for name in elements.reaches},
         plants=totals,
         users={name: user_totals(ledger, name) for name in elements.users},
+        upstream={
+            name: list(dict.fromkeys(link.source for link in inputs.topology.links_to[name])) for name in balances
+        },
+        sub_basin_edges=sorted(inputs.topology.edges),
+        limits=breaches.bounds,
         state={
             "time": end,
             "level_m": {name: float(columns[f"{name}.level_m"][-1]) for name in elements.reservoirs},
             "reaches": {name: dict(state) for name, state in reach_states.items()},
         },
     )
-    return Results(summary, clock.edges, columns, inputs.measured)
+    return Results(summary, clock.edges, columns, inputs.measured, breaches.guides | _orders(inputs))
+
+
+def _orders(inputs: Inputs) -> dict[str, Floats]:
+    """The releases and lock water that were ordered, by the column that shows what passed."""
+    found = {}
+    for (key, *names), ordered_m3s in inputs.series.items():
+        if key in ("release_m3s", "lock_m3s"):
+            passed = "spill_m3s" if names[0] in inputs.elements.reservoirs else "discharge_m3s"
+            found[order_key(f"{names[0]}.{key if key == 'lock_m3s' else passed}")] = ordered_m3s
+    return found
 
 
 def _reservoir_facts(ledger: Ledger, name: str, balance: Balance) -> ReservoirFacts:

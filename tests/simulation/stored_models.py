@@ -8,6 +8,7 @@ from simulation.engine.results import Results
 from simulation.execution import execute_run
 from simulation.importing import import_model
 from simulation.models import Run
+from simulation.result_store import stored_results
 from simulation.runs import create_run
 
 MW_PER_M3S = 0.8829
@@ -85,4 +86,7 @@ def finished_run(scenario):
 
 def results_of(run):
     assert run.status == "done", run.message
-    return Results.unpack(bytes(run.results))
+    stored = stored_results(run.pk)
+    summary = stored.summary | {kind: list(stored.findings(kind)) for kind in ("violations", "shortfalls")}
+    arrays = ({name: own[name][:] for name in own} for own in (stored.columns, stored.measured, stored.guides))
+    return Results(summary, stored.edges, *arrays)

@@ -34,7 +34,7 @@ def test_a_cancelled_run_is_not_taken_up(scenario):
     run = create_run(scenario, None)
     cancel_run(run.pk)
     execute_run(run.pk)
-    assert Run.objects.values_list("status", "results").get() == ("cancelled", None)
+    assert Run.objects.values_list("status", "pieces").get() == ("cancelled", None)
 
 
 def test_cancelling_too_late_keeps_the_results(scenario):
