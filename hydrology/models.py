@@ -1,4 +1,4 @@
-"""Reservoirs, their curves, and stored series. A field named like a key of the model file holds that key."""
+"""Places on a river, their curves, water users and series. A field named like a key of the model file holds it."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ class Basin(models.Model):
 
     name = models.CharField(max_length=NAME_LENGTH)
     timezone = models.CharField(max_length=64, default="UTC")
+    revision = models.PositiveIntegerField(default=0, help_text="Rises with every edit of its elements.")
 
     def __str__(self) -> str:
         return self.name
@@ -32,7 +33,7 @@ class Named(models.Model):
 
 
 class StoredTable(models.Model):
-    key = models.CharField(max_length=40, help_text="The key of its owner that it stands under in a model file.")
+    key = models.CharField(max_length=40, help_text="Where it stands under its owner in a model file, as in a.b.")
     content = models.JSONField(help_text="Its columns and options, as in a model file.")
 
     class Meta:
@@ -42,35 +43,113 @@ class StoredTable(models.Model):
         return self.key
 
 
-class Headwork(Named):
-    """Where an element's water goes, and the tailwater there if that is a level or a pool."""
+class Place(Named):
+    """A reservoir, a node or a reach."""
 
-    to = models.ForeignKey("hydrology.Reservoir", models.RESTRICT, null=True, related_name="+")
+    basin = models.ForeignKey(Basin, models.CASCADE, related_name="places")
+    to = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
+
+    class Meta(Named.Meta):
+        constraints = [models.UniqueConstraint(fields=["basin", "name"], name="one_place_of_a_name")]
+
+
+class PlaceCurve(StoredTable):
+    owner = models.ForeignKey(Place, models.CASCADE, related_name="tables")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["owner", "key"], name="one_place_curve_of_a_key")]
+
+
+class Headwork(models.Model):
+    """The tailwater, if that is a level or a pool."""
+
     tailwater_m = models.FloatField(null=True)
     tailwater_pool = models.ForeignKey("hydrology.Reservoir", models.RESTRICT, null=True, related_name="+")
 
-    class Meta(Named.Meta):
+    class Meta:
         abstract = True
 
-    def outlet_keys(self) -> dict[str, Any]:
-        pool = self.tailwater_pool
-        return {"to": self.to and self.to.name, "tailwater": {"reservoir": pool.name} if pool else self.tailwater_m}
+    @property
+    def tailwater_key(self) -> Any:
+        return {"reservoir": self.tailwater_pool.name} if self.tailwater_pool else self.tailwater_m
 
 
-class Reservoir(Headwork):
-    basin = models.ForeignKey(Basin, models.CASCADE, related_name="reservoirs")
+class Reservoir(Place, Headwork):
     min_level_m = models.FloatField()
     max_level_m = models.FloatField()
 
-    class Meta(Headwork.Meta):
-        constraints = [models.UniqueConstraint(fields=["basin", "name"], name="one_reservoir_of_a_name")]
+
+class Structure(Named):
+    class Kind(models.TextChoices):
+        SPILLWAY = "spillways"
+        OUTLET = "outlets"
+
+    reservoir = models.ForeignKey(Reservoir, models.CASCADE, related_name="structures")
+    kind = models.CharField(max_length=10, choices=Kind)
+    fields = models.PositiveSmallIntegerField()
+    curve = models.JSONField(help_text="The columns and options of one field's table, as in a model file.")
+
+    class Meta(Named.Meta):
+        constraints = [models.UniqueConstraint(fields=["reservoir", "name"], name="one_structure_of_a_name")]
 
 
-class ReservoirCurve(StoredTable):
-    owner = models.ForeignKey(Reservoir, models.CASCADE, related_name="tables")
+class Friction(models.Model):
+    slope = models.FloatField(null=True)
+    manning_n = models.FloatField(null=True)
+    chezy_c = models.FloatField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["owner", "key"], name="one_reservoir_curve_of_a_key")]
+        abstract = True
+
+
+class Node(Place, Friction):
+    """Its friction is that of a rating which is computed from a section."""
+
+    split_m3s = models.JSONField(null=True, help_text="The discharges at which its branches' flows are tabulated.")
+
+
+class Branch(models.Model):
+    """One way on from a bifurcation. It has a share, or a flow for each of the node's `split_m3s`."""
+
+    node = models.ForeignKey(Node, models.CASCADE, related_name="branches")
+    target = models.ForeignKey(Place, models.RESTRICT, related_name="+")
+    position = models.PositiveIntegerField()
+    share = models.FloatField(null=True)
+    flows_m3s = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["node", "target"], name="one_branch_to_a_place")]
+
+    def __str__(self) -> str:
+        return f"{self.node}.{self.target}"
+
+
+class Reach(Place, Friction):
+    """With the keys of its routing; those of other methods are empty."""
+
+    source = models.ForeignKey(Place, models.RESTRICT, related_name="+")
+    method = models.CharField(max_length=20)
+    lag_h = models.FloatField(null=True)
+    k_h = models.FloatField(null=True)
+    x = models.FloatField(null=True)
+    plain = models.BooleanField(null=True)
+    length_m = models.FloatField(null=True)
+    dx_m = models.FloatField(null=True)
+    width_m = models.FloatField(null=True)
+    side_slope = models.FloatField(null=True)
+
+
+class WaterUser(Named):
+    basin = models.ForeignKey(Basin, models.CASCADE, related_name="water_users")
+    source = models.ForeignKey(Place, models.RESTRICT, related_name="+")
+    priority = models.PositiveIntegerField()
+    return_share = models.FloatField()
+    return_to = models.ForeignKey(Place, models.RESTRICT, null=True, related_name="+")
+    supplied_by = models.ForeignKey(Place, models.RESTRICT, null=True, related_name="+")
+
+    class Meta(Named.Meta):
+        constraints = [models.UniqueConstraint(fields=["basin", "name"], name="one_water_user_of_a_name")]
 
 
 class Series(models.Model):

@@ -1,64 +1,121 @@
-"""Reservoirs between the spec and the database, and the parts of that work which other elements share."""
+"""Reservoirs, nodes, reaches and water users between the spec and the database."""
 
-from collections.abc import Iterable
-from typing import Any
-
-from django.db import models
-
-from hydrology.engine import reservoirs as spec
+from hydrology.engine import nodes, reaches, reservoirs, users
 from hydrology.engine.schema import Spec
-from hydrology.engine.tables import Table
-from hydrology.models import Basin, Headwork, Reservoir, ReservoirCurve, StoredTable
+from hydrology.models import Basin, Node, Place, PlaceCurve, Reach, Reservoir, Structure
+from hydrology.row_keys import Keys, Places, columns_for, keys_from, name_of, save_tables, set_tailwater
 
-Keys = dict[str, Any]
+__all__ = ["Keys", "node_keys", "reach_keys", "reservoir_keys", "save_places", "save_users", "user_keys"]
 
-
-def _value_fields(model: type[models.Model], part: type[Spec]) -> list[str]:
-    return [field.name for field in model._meta.fields if field.name in part.model_fields and not field.is_relation]
-
-
-def columns_for(model: type[models.Model], part: Spec) -> Keys:
-    """The part's values that the model has a column for. A key that holds a table leaves its column empty."""
-    dumped = part.model_dump(exclude_defaults=True)
-    return {
-        key: None if isinstance(value, Table) else dumped.get(key, value)
-        for key in _value_fields(model, type(part))
-        for value in [getattr(part, key)]
-    }
+_ROUTINGS: dict[str, type[Spec]] = {
+    "lag": reaches.Lag,
+    "muskingum": reaches.Muskingum,
+    "muskingum_cunge": reaches.MuskingumCunge,
+}
 
 
-def save_tables(model: type[StoredTable], owner: models.Model, part: Spec) -> None:
-    for key, value in part:
-        if isinstance(value, Table):
-            fields = {"owner": owner, "key": key, "content": value.model_dump(exclude_defaults=True)}
-            model._default_manager.create(**fields)
+def save_places(
+    basin: Basin,
+    pools: dict[str, reservoirs.Reservoir],
+    junctions: dict[str, nodes.Node],
+    rivers: dict[str, reaches.Reach],
+) -> Places:
+    """Every row is made first, since any may name any other."""
+    places: dict[str | None, Place] = {}
+    for name, pool in pools.items():
+        places[name] = _create(Reservoir, basin, name, len(places), columns_for(Reservoir, pool))
+    for name, node in junctions.items():
+        places[name] = _create(Node, basin, name, len(places), columns_for(Node, node.rating) if node.rating else {})
+    for name, reach in rivers.items():
+        columns = columns_for(Reach, reach.routing) | {"source": places[reach.source]}
+        places[name] = _create(Reach, basin, name, len(places), columns)
+    parts: dict[str, reservoirs.Reservoir | nodes.Node | reaches.Reach] = {**pools, **junctions, **rivers}
+    for name, part in parts.items():
+        row = places[name]
+        row.to = places.get(part.to)
+        if isinstance(row, Reservoir):
+            set_tailwater(row, pools[name].tailwater, places)
+            _save_structures(row, pools[name])
+        elif isinstance(row, Node):
+            _save_split(row, junctions[name], places)
+        row.save()
+        save_tables(PlaceCurve, row, ((key, value) for key, value in part if key != "split"))
+    return places
 
 
-def keys_from(row: models.Model, part: type[Spec], tables: Iterable[StoredTable] = (), **others: Any) -> Keys:
-    """A row as the keys of a model file."""
-    keys = {key: getattr(row, key) for key in _value_fields(type(row), part)} | others
-    keys |= {table.key: table.content for table in tables}
-    return {key: value for key, value in keys.items() if value is not None}
+def _create(model: type[Place], basin: Basin, name: str, position: int, columns: Keys) -> Place:
+    return model.objects.create(basin=basin, name=name, position=position, **columns)
 
 
-def set_outlet(row: Headwork, to: str | None, tailwater: spec.Tailwater | None, pools: dict[str, Reservoir]) -> None:
-    row.to = pools[to] if to else None
-    row.tailwater_m = tailwater if isinstance(tailwater, float) else None
-    row.tailwater_pool = pools[tailwater.reservoir] if isinstance(tailwater, spec.PoolBelow) else None
+def _save_structures(row: Reservoir, pool: reservoirs.Reservoir) -> None:
+    for position, (name, structure) in enumerate(pool.structures.items()):
+        curve = structure.model_dump(exclude_defaults=True, exclude={"fields"})
+        row.structures.create(
+            name=name, position=position, kind=pool.kind_of(name), fields=structure.fields, curve=curve
+        )
 
 
-def save_reservoirs(basin: Basin, reservoirs: dict[str, spec.Reservoir]) -> dict[str, Reservoir]:
-    rows = {
-        name: Reservoir.objects.create(basin=basin, name=name, position=position, **columns_for(Reservoir, reservoir))
-        for position, (name, reservoir) in enumerate(reservoirs.items())
-    }
-    for name, reservoir in reservoirs.items():
-        set_outlet(rows[name], reservoir.to, reservoir.tailwater, rows)
-        rows[name].save()
-        save_tables(ReservoirCurve, rows[name], reservoir)
-    return rows
+def _save_split(row: Node, node: nodes.Node, places: Places) -> None:
+    if isinstance(node.split, nodes.SplitTable):
+        row.split_m3s = node.split.discharge_m3s
+        for position, (name, flows_m3s) in enumerate(node.split.branches.items()):
+            row.branches.create(target=places[name], position=position, flows_m3s=flows_m3s)
+    elif node.split:
+        for position, (name, share) in enumerate(node.split.items()):
+            row.branches.create(target=places[name], position=position, share=share)
+
+
+def save_users(basin: Basin, takers: dict[str, users.User], places: Places) -> None:
+    for position, (name, user) in enumerate(takers.items()):
+        basin.water_users.create(
+            name=name,
+            position=position,
+            source=places[user.source],
+            priority=user.priority,
+            return_share=user.return_share,
+            return_to=places.get(user.return_to),
+            supplied_by=places.get(user.supplied_by),
+        )
 
 
 def reservoir_keys(basin: Basin) -> dict[str, Keys]:
-    rows = basin.reservoirs.select_related("to", "tailwater_pool").prefetch_related("tables")
-    return {row.name: keys_from(row, spec.Reservoir, row.tables.all(), **row.outlet_keys()) for row in rows}
+    rows = Reservoir.objects.filter(basin=basin).select_related("to", "tailwater_pool")
+    return {row.name: _reservoir_keys(row) for row in rows.prefetch_related("tables", "structures")}
+
+
+def _reservoir_keys(row: Reservoir) -> Keys:
+    keys = keys_from(row, reservoirs.Reservoir, row.tables.all(), to=name_of(row.to), tailwater=row.tailwater_key)
+    for kind in Structure.Kind.values:
+        if own := [structure for structure in row.structures.all() if structure.kind == kind]:
+            keys[kind] = {structure.name: structure.curve | {"fields": structure.fields} for structure in own}
+    return keys
+
+
+def node_keys(basin: Basin) -> dict[str, Keys]:
+    rows = Node.objects.filter(basin=basin).select_related("to").prefetch_related("tables", "branches__target")
+    return {row.name: _node_keys(row) for row in rows}
+
+
+def _node_keys(row: Node) -> Keys:
+    split: Keys = {} if row.split_m3s is None else {"discharge_m3s": row.split_m3s}
+    split |= {branch.target.name: branch.flows_m3s or branch.share for branch in row.branches.all()}
+    rating = keys_from(row, nodes.SectionRating) or None
+    return keys_from(row, nodes.Node, row.tables.all(), to=name_of(row.to), split=split or None, rating=rating)
+
+
+def reach_keys(basin: Basin) -> dict[str, Keys]:
+    rows = Reach.objects.filter(basin=basin).select_related("source", "to").prefetch_related("tables")
+    return {
+        row.name: {"from": row.source.name}
+        | keys_from(row, reaches.Reach, row.tables.all(), to=name_of(row.to), routing=routing)
+        for row in rows
+        for routing in [keys_from(row, _ROUTINGS[row.method])]
+    }
+
+
+def user_keys(basin: Basin) -> dict[str, Keys]:
+    return {
+        row.name: {"from": row.source.name}
+        | keys_from(row, users.User, return_to=name_of(row.return_to), supplied_by=name_of(row.supplied_by))
+        for row in basin.water_users.select_related("source", "return_to", "supplied_by")
+    }

@@ -2,17 +2,18 @@
 
 from django.db import models
 
-from hydrology.models import Basin, Headwork, Named, Reservoir, StoredTable
+from hydrology.models import Basin, Headwork, Named, Place, Reservoir, StoredTable
 
 
-class Plant(Headwork):
+class Plant(Named, Headwork):
     basin = models.ForeignKey(Basin, models.CASCADE, related_name="plants")
     reservoir = models.ForeignKey(Reservoir, models.RESTRICT, related_name="plants")
+    to = models.ForeignKey(Place, models.RESTRICT, null=True, related_name="+")
     owner = models.TextField(blank=True)
     transformer_efficiency = models.FloatField()
     own_consumption = models.FloatField()
 
-    class Meta(Headwork.Meta):
+    class Meta(Named.Meta):
         constraints = [models.UniqueConstraint(fields=["basin", "name"], name="one_plant_of_a_name")]
 
 
@@ -53,6 +54,17 @@ class Unit(Named):
 
     class Meta(Named.Meta):
         constraints = [models.UniqueConstraint(fields=["plant", "name"], name="one_unit_of_a_name")]
+
+
+class Pump(models.Model):
+    unit = models.OneToOneField(Unit, models.CASCADE, related_name="pump")
+    efficiency = models.FloatField()
+    min_discharge_m3s = models.FloatField()
+    max_discharge_m3s = models.FloatField()
+    max_power_mw = models.FloatField(null=True)
+
+    def __str__(self) -> str:
+        return f"The pump of {self.unit}"
 
 
 class Characteristic(StoredTable):

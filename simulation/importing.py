@@ -1,21 +1,18 @@
 """Stores an uploaded model. Everything is read and checked first, and then written in one transaction."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.db import transaction
 
-from hydrology.engine.faults import Fault, InputError, KeyPath
+from hydrology.engine.faults import FaultList, InputError
 from hydrology.engine.series import FILE_OPTIONS, Readings, Series
 from hydrology.formats.series_files import SeriesSheet
-from hydrology.rows import save_reservoirs
 from hydrology.series_store import StoredSeries, save_series
-from plants.rows import save_plants
 from simulation.engine.gathering import gather
+from simulation.engine.model import Model
 from simulation.engine.model_file import ModelFile
 from simulation.models import System
-from simulation.systems import scenario_keys, system_keys
+from simulation.systems import save_elements, scenario_keys
 
 _Column = tuple[SeriesSheet, int, str | None]
 """A column of a file, read with a given decimal mark."""
@@ -28,14 +25,16 @@ class Imported:
 
 
 def import_model(model_file: ModelFile) -> Imported:
-    model = model_file.model
-    _check_scenarios(model_file)
+    with model_file.placing_faults():
+        model = _with_states_in_place(model_file)
+        _check_scenarios(model, StoredSeries(model_file.files))
     columns, notes = _read_columns(model_file)
     with transaction.atomic():
         system = System.objects.create(
             name=model.name, description=model.description, synthetic=model.synthetic, timezone=model.timezone
         )
-        _save_elements(model_file, system)
+        with model_file.placing_faults():
+            save_elements(system, model)
         stored = {
             (sheet, column, decimal): save_series(
                 system, sheet.sheet.name, sheet.name(column), readings, stamp, synthetic=model.synthetic
@@ -55,38 +54,34 @@ def import_model(model_file: ModelFile) -> Imported:
     return Imported(system, notes)
 
 
-def _check_scenarios(model_file: ModelFile) -> None:
-    source, faults = StoredSeries(model_file.files), list[Fault]()
-    with model_file.placing_faults():
-        for name in model_file.model.scenarios:
-            try:
-                gather(model_file.model, name, source)
-            except InputError as error:
-                faults += error.faults
-        if faults:
-            raise InputError(faults)
+def _with_states_in_place(model_file: ModelFile) -> Model:
+    """A stored scenario has no files, so it holds the state that it starts from."""
+    scenarios, faults = dict(model_file.model.scenarios), FaultList()
+    for name, scenario in scenarios.items():
+        if (state := scenario.initial_state) is None or state.file is None:
+            continue
+        path = ("scenarios", name, "initial_state")
+        try:
+            model_file.files.content(state.file)
+        except InputError as error:
+            cure = (
+                "If another scenario's run is to write it, run that one with `hisweb run` first, or leave this "
+                "scenario out and go on from that run's page."
+            )
+            faults.add(f"{error.faults[0].reason} {cure}", *path, spot=state.file)
+            continue
+        with faults.at(*path):
+            scenarios[name] = scenario.model_copy(update={"initial_state": state.loaded(model_file.files)})
+    faults.raise_any()
+    return model_file.model.model_copy(update={"scenarios": scenarios})
 
 
-def _save_elements(model_file: ModelFile, system: System) -> None:
-    """A key that the engine knows and no table holds is refused, not dropped."""
-    model = model_file.model
-    given = model.model_copy(update={"scenarios": {}}).dump()
-    lost: list[KeyPath] = [(kind,) for kind in given if kind not in system_keys(system)]
-    if not lost:
-        save_plants(system, model.plants, save_reservoirs(system, model.reservoirs))
-        lost = list(_lost_keys(given, system_keys(system)))
-    if lost:
-        reason = "cannot be stored by the web application yet; run this model with `hisweb run`."
-        with model_file.placing_faults():
-            raise InputError(Fault(path, reason) for path in lost)
-
-
-def _lost_keys(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
-    if isinstance(given, dict) and isinstance(stored, dict):
-        for key, value in given.items():
-            yield from _lost_keys(value, stored.get(key), (*path, key))
-    elif given != stored:
-        yield path
+def _check_scenarios(model: Model, source: StoredSeries) -> None:
+    faults = FaultList()
+    for name in model.scenarios:
+        with faults.at():
+            gather(model, name, source)
+    faults.raise_any()
 
 
 def _column_of(model_file: ModelFile, series: Series) -> _Column:

@@ -1,32 +1,62 @@
 """Systems and scenarios between the spec and the database."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import F, Max
 
-from hydrology.engine.faults import KeyPath
+from hydrology.engine.faults import Fault, InputError, KeyPath
 from hydrology.engine.schema import validate
 from hydrology.engine.series import Series
-from hydrology.rows import Keys, reservoir_keys
-from plants.rows import plant_keys
+from hydrology.rows import Keys, node_keys, reach_keys, reservoir_keys, save_places, save_users, user_keys
+from plants.rows import plant_keys, save_plants
 from simulation.engine import scenario as spec
 from simulation.engine.model import FORMAT, Model
 from simulation.models import Scenario, System
 
 
 def system_keys(system: System) -> Keys:
-    """A system as the keys of a model file, but for its scenarios."""
-    return {
-        "format": FORMAT,
-        "name": system.name,
-        "description": system.description,
-        "synthetic": system.synthetic,
-        "timezone": system.timezone,
-        "reservoirs": reservoir_keys(system),
-        "plants": plant_keys(system),
-    }
+    """A system as the keys of a model file, but for its scenarios. It is read anew if an edit came in between."""
+    row = System.objects.filter(pk=system.pk)
+    while True:
+        revision = row.values_list("revision", flat=True).get()
+        keys = {
+            "format": FORMAT,
+            "name": system.name,
+            "description": system.description,
+            "synthetic": system.synthetic,
+            "timezone": system.timezone,
+            "reservoirs": reservoir_keys(system),
+            "nodes": node_keys(system),
+            "reaches": reach_keys(system),
+            "plants": plant_keys(system),
+            "users": user_keys(system),
+        }
+        if not row.exclude(revision=revision).exists():
+            return keys
+
+
+@transaction.atomic
+def save_elements(system: System, model: Model) -> None:
+    """In place of those that it has. A key that the engine knows and no table holds is refused, not dropped."""
+    System.objects.filter(pk=system.pk).update(revision=F("revision") + 1)
+    for rows in (system.water_users, system.plants, system.places):
+        rows.all().delete()
+    places = save_places(system, model.reservoirs, model.nodes, model.reaches)
+    save_plants(system, model.plants, places)
+    save_users(system, model.users, places)
+    if lost := list(_lost_keys(model.model_copy(update={"scenarios": {}}).dump(), system_keys(system))):
+        reason = "cannot be stored by the web application; run this model with `hisweb run`."
+        raise InputError(Fault(path, reason) for path in lost)
+
+
+def _lost_keys(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+    if isinstance(given, dict) and isinstance(stored, dict):
+        for key, value in given.items():
+            yield from _lost_keys(value, stored.get(key), (*path, key))
+    elif (list(given) if isinstance(given, tuple) else given) != stored:
+        yield path
 
 
 def system_model(system: System, scenarios: dict[str, Keys] | None = None, context: Any = None) -> Model:

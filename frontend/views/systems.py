@@ -21,7 +21,8 @@ _RUNS_ON_A_PAGE = 10
 
 def index(request: HttpRequest) -> HttpResponse:
     latest = Run.objects.filter(pk__in=Run.objects.order_by().values("system").annotate(last=Max("pk")).values("last"))
-    counts = {f"{part}_count": Count(f"{part}s", distinct=True) for part in ("reservoir", "plant", "scenario")}
+    parts = {"reservoir": "places__reservoir", "plant": "plants", "scenario": "scenarios"}
+    counts = {f"{part}_count": Count(rows, distinct=True) for part, rows in parts.items()}
     systems = System.objects.annotate(**counts).order_by("name", "pk")
     return render(request, "systems.html", {"systems": systems.prefetch_related(Prefetch("runs", latest, "latest"))})
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,16 +7,21 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from hydrology.engine.faults import InputError
+from hydrology.engine.schema import validate
+from hydrology.engine.users import User
 from hydrology.models import Series
 from hydrology.series_store import StoredSeries
 from simulation import examples
 from simulation.engine.bundle import open_bundle
+from simulation.engine.model import Model
 from simulation.engine.simulate import simulate
 from simulation.exporting import export_model
 from simulation.first_start import load_examples
 from simulation.importing import import_model
 from simulation.models import Run, System
 from simulation.systems import delete_system, system_model
+from tests.random_networks import random_network
+from tests.simulation.every_key import every_key
 from tests.simulation.stored_models import LOG, example_files, files_of, finished_run, pond, results_of, store
 
 pytestmark = pytest.mark.django_db
@@ -134,18 +140,42 @@ def test_export_then_import_changes_no_model(files):
     assert_round_trip(files)
 
 
-@pytest.mark.parametrize(
-    ("extras", "pond_extras", "place"),
-    [
-        ({"nodes": {"gauge": {}}}, {"to": "gauge"}, "nodes"),
-        ({}, {"spillways": {"crest": {"level_m": [180, 190], "discharge_m3s": [0, 99]}}}, "reservoirs.pond.spillways"),
-    ],
-)
-def test_a_key_that_no_table_holds_is_refused_rather_than_dropped(extras, pond_extras, place):
-    model = pond() | extras
-    model["reservoirs"]["pond"] |= pond_extras
-    with pytest.raises(InputError, match=f"{place}: cannot be stored"):
-        store(files_of(model))
+@pytest.mark.parametrize("seed", range(12))
+def test_export_then_import_changes_no_random_network(seed):
+    assert_round_trip(files_of(random_network(seed)))
+
+
+def test_export_then_import_changes_none_of_the_rarer_keys():
+    assert_round_trip(files_of(every_key()))
+
+
+def test_a_sub_basins_edges_are_stored_as_series():
+    model = pond(sub_basin={"elements": ["pond"], "edge_m3s": {"spring": {"file": "log.csv", "column": "inflow"}}})
+    model["nodes"] = {"spring": {"to": "pond"}}
+    assert_round_trip(files_of(model))
+    run = finished_run(store(files_of(model)).scenarios.get())
+    assert results_of(run).columns["pond.inflow_m3s"].tolist() == [20, 40, 60, 80]
+
+
+def test_a_state_from_a_file_is_stored_in_place():
+    files = files_of(pond(initial_level_m={}, initial_state={"file": "before/summary.json"}))
+    with pytest.raises(InputError, match=r"initial_state, before/summary.json: was not uploaded.*another scenario's"):
+        store(files)
+    system = store(files | {"summary.json": b'{"state": {"level_m": {"pond": 123}}}'})
+    assert system.scenarios.get().keys["initial_state"] == {"level_m": {"pond": 123}}
+    assert results_of(finished_run(system.scenarios.get())).columns["pond.level_m"][0] == pytest.approx(123)
+
+
+def test_a_key_that_no_table_holds_is_refused_rather_than_dropped():
+    class Fish(User):
+        species: str
+
+    class Later(Model):
+        users: dict[str, Fish]
+
+    keys = pond() | {"users": {"ladder": {"from": "pond", "species": "huchen"}}, "scenarios": {}}
+    with pytest.raises(InputError, match=r"users.ladder.species: cannot be stored"):
+        import_model(replace(open_bundle(files_of(pond())), model=validate(Later, keys)))
     assert not System.objects.exists()
 
 
