@@ -9,8 +9,8 @@ from simulation.examples import FOLDER, NAMES
 from simulation.examples.generate import generate
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_every_scenario_of_an_example_meets_its_orders_and_says_that_it_is_synthetic(name):
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"drina"}))
+def test_every_scenario_of_a_single_plant_meets_its_orders_and_says_that_it_is_synthetic(name):
     model_file = ModelFile.open(FOLDER / name / "model.yaml")
     assert model_file.model.scenarios
     for scenario in model_file.model.scenarios:
@@ -25,7 +25,7 @@ def test_the_examples_series_come_again_from_their_seed(tmp_path):
     shutil.copytree(FOLDER, tmp_path, ignore=shutil.ignore_patterns("*.csv"), dirs_exist_ok=True)
     generate(tmp_path)
     made = sorted(tmp_path.glob("*/*.csv"))
-    assert {path.parent.name for path in made} >= {"uvac", "visegrad", "vrla"}
+    assert {path.parent.name for path in made} >= {"uvac", "visegrad", "vrla", "drina"}
     for path in made:
         shipped = FOLDER / path.relative_to(tmp_path)
         assert shipped.read_text(encoding="utf-8").startswith("# Synthetic data")
