@@ -22,6 +22,15 @@ def compiled(function: F) -> F:
     return cast(F, register_jitable(**_OPTIONS)(function))
 
 
+def inlined(function: F) -> F:
+    """As `compiled`, but written out in its caller.
+
+    Numba builds machine code for each function with all that it calls, so a layer high in the kernel costs seconds of
+    compiling; and a call copies every array of its `Network`.
+    """
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def entry_point(function: F) -> F:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
     dispatcher = numba.njit(**_OPTIONS)(function)

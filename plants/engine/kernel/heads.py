@@ -4,7 +4,7 @@ import math
 
 from hydrology.engine.kernel.curves import clamp
 from hydrology.engine.kernel.head import gross_head
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Dam
 from plants.engine.kernel.conduits import net_head, update_losses
 from plants.engine.kernel.envelope import head_is_too_low
@@ -19,7 +19,7 @@ HEAVY_LOSS = 0.15
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
-@compiled
+@inlined
 def site_head(site: Site, mean_m3s: float, running_m3s: float) -> float:
     """The plant's gross head, in m."""
     return gross_head(Dam(site.tables, site.pool, site.structures), site.intake, mean_m3s, running_m3s)
@@ -138,7 +138,7 @@ def _all_have_range(site: Site) -> bool:
     return True
 
 
-@compiled
+@inlined
 def _stop_at_peak_power(site: Site) -> bool:
     """Where losses grow faster than the flow, find the flow of most power by golden section. True if that binds."""
     plant = site.plant
@@ -171,7 +171,7 @@ def _stop_at_peak_power(site: Site) -> bool:
     return True
 
 
-@compiled
+@inlined
 def _stop_at_lowest_head(site: Site) -> bool:
     """Throttle the units, by bisection, until the flow leaves each its lowest head. False if no flow does."""
     low_m3s, high_m3s, cap_m3s = 0.0, _largest_discharge(site), site.plant.cap_m3s
@@ -190,7 +190,7 @@ def _stop_at_lowest_head(site: Site) -> bool:
     return True
 
 
-@compiled
+@inlined
 def settle_within_head(site: Site) -> bool:
     """Settle, and hold the flow back if it would cost more head than it can. True if it was held back."""
     plant = site.plant

@@ -3,7 +3,7 @@
 import math
 
 from hydrology.engine.kernel.curves import clamp
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.storage import unspilled_volume
 from plants.engine.kernel.charts import COEFFICIENTS, MAX_POWER, MIN_POWER, shares_row, units_on_chart
@@ -18,7 +18,7 @@ DRIFT_SHARE = 0.1
 """Mode 6 lets the pool wander by this share of its useful storage before it steers back."""
 
 
-@compiled
+@inlined
 def operate(site: Site) -> None:
     """Carry out the step's orders as far as units, head and water allow. The answer is the kept trial."""
     plant, available_m3s = site.plant, site.intake.available_m3s
@@ -27,16 +27,30 @@ def operate(site: Site) -> None:
         unit.spins &= not head_is_too_low(site.tables, unit, plant.still_head_m, plant.still_head_m)
     _carry_out(site, 1.0)
     if plant.kept_mean_m3s > available_m3s * (1.0 + 1e-12):
-        _ration(site)
+        _make_do(site)
         plant.kept_reasons = Reason.WATER
 
 
-@compiled
-def _ration(site: Site) -> None:
+@inlined
+def _make_do(site: Site) -> None:
+    """A plant that takes all the water leaves the lowest level, which spares it the search for its headwater."""
+    plant, intake = site.plant, site.intake
+    asked_m3s, shown_m3s = plant.kept_mean_m3s, intake.shown_draw_m3s
+    for takes_all in (True, False):
+        if takes_all and math.isnan(shown_m3s):
+            intake.shown_draw_m3s = intake.others_draw_m3s + intake.available_m3s
+        _ration(site, asked_m3s)
+        intake.shown_draw_m3s = shown_m3s
+        if plant.kept_mean_m3s >= intake.available_m3s * (1.0 - 1e-10) or not math.isnan(shown_m3s):
+            return
+
+
+@inlined
+def _ration(site: Site, asked_m3s: float) -> None:
     """Find the largest part of the orders that the water suffices for, by false position (the Illinois form)."""
     plant, available_m3s = site.plant, site.intake.available_m3s
     low, high = 0.0, 1.0
-    under_m3s, over_m3s = available_m3s, plant.kept_mean_m3s - available_m3s
+    under_m3s, over_m3s = available_m3s, asked_m3s - available_m3s
     last_side = 0
     for iteration in range(200):
         if high - low <= 1e-9 * high + 1e-15 or available_m3s <= 0.0:

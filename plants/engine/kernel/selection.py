@@ -6,7 +6,7 @@ listed first.
 
 import math
 
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE
 from plants.engine.kernel.envelope import zone_entered
 from plants.engine.kernel.heads import loses_heavily, settle
@@ -29,7 +29,7 @@ _SENSITIVITY = 5.0
 """With light losses, discharge and power err by less than this many times the head's relative error."""
 
 
-@compiled
+@inlined
 def choose_units(site: Site, count: int) -> None:
     """Keep the best set of `count` units, or of any number. With nothing better, the plant stands still."""
     plant = site.plant
@@ -44,7 +44,7 @@ def choose_units(site: Site, count: int) -> None:
         _judge(site, 0)
 
 
-@compiled
+@inlined
 def _search_all(site: Site, count: int) -> None:
     """Sets that the demand may suit come first, so that one of them can dismiss the others unseen."""
     plant, tables = site.plant, site.tables
@@ -197,7 +197,7 @@ def _judge(site: Site, code: int) -> None:
         plant.kept_set, plant.kept_miss, plant.kept_merit = code, gap, merit
 
 
-@compiled
+@inlined
 def _search_locally(site: Site, count: int) -> None:
     """Try the first n units for every n; then start, stop or swap one unit for as long as that helps."""
     plant, units = site.plant, site.units

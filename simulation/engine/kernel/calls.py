@@ -16,7 +16,7 @@ def renew_calls(network: Network, place: Place, step: int, follow: float) -> boo
         claim, links = network.claims[index], network.claim_links[index]
         if links.output == NONE:
             called_m3s = _call(network, links, step)
-            if abs(called_m3s - claim.wanted_m3s) > 0.01 * SETTLED * called_m3s + 1e-13:
+            if abs(called_m3s - claim.wanted_m3s) > 0.1 * SETTLED * max(called_m3s, 1.0):
                 claim.wanted_m3s, changed = between(claim.wanted_m3s, called_m3s, follow), True
     return changed
 

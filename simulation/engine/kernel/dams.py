@@ -8,7 +8,7 @@ import math
 
 from hydrology.engine.kernel.claims import claimed
 from hydrology.engine.kernel.curves import between, clamp
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Dam, Drive, Pool
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.search import begin_search, next_try
@@ -36,7 +36,7 @@ def hears_from_below(network: Network, place: Place, follow: float) -> bool:
     return changed
 
 
-@compiled
+@inlined
 def solve_dam(network: Network, place: Place, step: int) -> None:
     pool, links = network.pools[place.index], network.pool_links[place.index]
     dam = Dam(network.tables, pool, network.structures[links.first_structure : links.end_structure])
@@ -63,7 +63,7 @@ def solve_dam(network: Network, place: Place, step: int) -> None:
     links.head_level_m = between(pool.level_m, pool.end_level_m, pool.end_weight)
 
 
-@compiled
+@inlined
 def _run_plants(network: Network, dam: Dam, links: PoolLinks, water_m3s: float, step: int) -> bool:
     """A sole plant finds its own head. Several are shown that of one total draw until they take it; True if so."""
     is_shared = links.end_plant - links.first_plant > 1
@@ -94,7 +94,7 @@ def _turbines_water(dam: Dam, links: PoolLinks, left_m3s: float) -> float:
     return max(0.0, spare_flow(dam, pool.min_volume_m3, links.most_draw_m3s))
 
 
-@compiled
+@inlined
 def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
     """Share out the water above the lowest level. Returns what is left for the automatic gates and the turbines."""
     pool, links, inputs = dam.pool, network.pool_links[place.index], network.inputs

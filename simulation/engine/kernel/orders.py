@@ -3,13 +3,13 @@
 import math
 
 from hydrology.engine.kernel.curves import lookup
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import inlined
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.structures import locate, set_opening
 from simulation.engine.kernel.layout import Network
 
 
-@compiled
+@inlined
 def read_orders(network: Network, step: int) -> None:
     inputs = network.inputs
     _read_pools(network, step)
@@ -30,7 +30,7 @@ def read_orders(network: Network, step: int) -> None:
     _read_plants(network, step)
 
 
-@compiled
+@inlined
 def _read_pools(network: Network, step: int) -> None:
     inputs = network.inputs
     for index in range(len(network.pools)):
@@ -51,7 +51,7 @@ def _read_pools(network: Network, step: int) -> None:
         links.head_level_m, links.unclaimed_m3s = pool.level_m, math.inf
 
 
-@compiled
+@inlined
 def _read_plants(network: Network, step: int) -> None:
     """A negative order is one to pump."""
     inputs = network.inputs

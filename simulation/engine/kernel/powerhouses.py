@@ -2,7 +2,7 @@
 
 import math
 
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Dam
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.storage import net_inflow, spare_flow, standing_losses, standing_spill
@@ -13,7 +13,7 @@ from plants.engine.kernel.sharing import follows_inflow
 from simulation.engine.kernel.layout import SETTLED, Network, PlantLinks, PoolLinks
 
 
-@compiled
+@inlined
 def run_plant(network: Network, dam: Dam, pool_links: PoolLinks, index: int, water_m3s: float, step: int) -> float:
     """Operate a plant with what those before it have left of the water. Returns the relative change in its flow."""
     plant, intake, links = network.plants[index], network.intakes[index], network.plant_links[index]

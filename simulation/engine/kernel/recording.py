@@ -2,7 +2,7 @@
 
 from hydrology.engine.kernel.curves import between
 from hydrology.engine.kernel.head import tailrace_flow, tailwater
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Pool
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.structures import opening_for
@@ -23,7 +23,7 @@ from simulation.engine.kernel.layout import (
 _HM3 = 1e6
 
 
-@compiled
+@inlined
 def end_step(network: Network, step: int) -> None:
     for place in network.places:
         in_doubt = place.in_doubt
@@ -78,7 +78,7 @@ def _end_reach(network: Network, place: Place, step: int) -> None:
     network.outputs[place.outputs + ReachOutput.VOLUME_HM3, step] = max(volume_m3, 0.0) / _HM3
 
 
-@compiled
+@inlined
 def _end_pool(network: Network, place: Place, step: int) -> bool:
     """Returns whether the heads of all its plants converged."""
     pool, links, outputs, row = (
@@ -121,7 +121,7 @@ def _record_structure(network: Network, pool: Pool, index: int, step: int) -> No
         network.outputs[links.outputs + StructureOutput.OPENING_M, step] = opening_m
 
 
-@compiled
+@inlined
 def _record_plant(network: Network, pool: Pool, index: int, step: int) -> None:
     plant, links, outputs = network.plants[index], network.plant_links[index], network.outputs
     row = links.outputs

@@ -2,13 +2,13 @@
 
 from hydrology.engine.kernel.claims import serve
 from hydrology.engine.kernel.curves import lookup
-from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.routing import delayed_flow, route_cells, start_steady
 from simulation.engine.kernel.layout import Network, Place, ReachOutput
 
 
-@compiled
+@inlined
 def arriving(network: Network, place: Place, step: int) -> float:
     """The local inflow and all that the ways bring, in m³/s."""
     inflow_m3s = float(network.inputs[place.inflow_row, step])

@@ -1,6 +1,6 @@
 """The time loop: each step sweeps the places from upstream down, until none has anything new to answer."""
 
-from hydrology.engine.kernel.jit import compiled, entry_point
+from hydrology.engine.kernel.jit import entry_point, inlined
 from simulation.engine.kernel.calls import renew_calls
 from simulation.engine.kernel.dams import hears_from_below, solve_dam
 from simulation.engine.kernel.layout import Kind, Network
@@ -23,7 +23,7 @@ def run_steps(network: Network, first: int, end: int) -> None:
         end_step(network, step)
 
 
-@compiled
+@inlined
 def _sweep(network: Network, step: int, sweep: int) -> bool:
     """Solve the places whose circumstances have changed. True if there was one."""
     # What keeps swinging between sweeps is followed only part of the way.
