@@ -11,13 +11,9 @@ from typing import Any
 from django import forms
 
 from hydrology.engine.faults import Fault, KeyPath
-from hydrology.engine.measures import Measure
-from hydrology.engine.series import Series
-from hydrology.formats.numbers import GAP_WORDS
 from hydrology.rows import Keys
 
 Choices = Sequence[tuple[str, str]]
-_STAMPS = [("", "as stored"), ("start", "its step's start"), ("end", "its step's end"), ("instant", "an instant")]
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,8 @@ class Group:
     when: When | None = None
     folded: bool = False  # behind its title until opened
     size: str = ""
+    note: str = ""  # a line of text before its items
+    button: tuple[str, str] | None = None  # the label of one that shows the form again, and the anchor to show it at
 
     def field_names(self) -> Iterator[str]:
         for item in self.items:
@@ -62,6 +60,7 @@ class ModelPartForm(forms.Form):
         super().__init__(data, label_suffix="")
         self.paths: dict[KeyPath, str] = {}
         self.files_typed: dict[str, bytes] = {}
+        self.unreadable: set[str] = set()
 
     def text(self, name: str, label: str, initial: Any, help_text: str = "", rows: int = 0, **attributes: str) -> str:
         widget = forms.Textarea(attributes | {"rows": rows}) if rows else forms.TextInput(attributes)
@@ -79,114 +78,74 @@ class ModelPartForm(forms.Form):
     @cached_property
     def touched(self) -> set[str]:
         """The fields that were changed or are at fault, which must not come back folded away."""
-        return {*self.changed_data, *self.errors} if self.is_bound else set()
+        return {*filter(self.is_changed, self.fields), *self.errors} if self.is_bound else set()
+
+    def is_changed(self, name: str) -> bool:
+        """A browser sends line ends of its own, and the first choice where none was made."""
+        field, sent = self.fields[name], self[name].data
+        if not isinstance(sent or "", str) or not isinstance(field.initial or "", str):
+            return field.has_changed(field.initial, sent)
+        first = next(iter(getattr(field, "choices", ())), [""])[0]
+        return (sent or first).replace("\r\n", "\n").strip() != (field.initial or first).strip()
 
     def typed(self, name: str) -> str:
         return str(self.cleaned_data.get(name) or "").replace("\r\n", "\n")
+
+    def refuse(self, name: str, reason: str) -> None:
+        """What was typed cannot be made into keys, so what the spec would say of those is beside the point."""
+        self.add_error(name, reason)
+        self.unreadable.add(name)
 
     def report(self, fault: Fault) -> None:
         """Put a fault on the field that is nearest to its path, or else on the whole form."""
         path = fault.path
         for length in range(len(path), 0, -1):
             if path[:length] in self.paths:
+                if self.paths[path[:length]] in self.unreadable:
+                    return
                 rest = [f"value {key + 1}" if isinstance(key, int) else key for key in path[length:]]
-                place = ", ".join(filter(None, [*(key for key in rest if key not in ("value", "values")), fault.spot]))
+                rest = [key for key in rest if key not in ("value", "values", "yearly")]
+                place = ", ".join(filter(None, [*rest, re.sub(r"\btable \d+(, |$)", "", fault.spot)]))
                 self.add_error(self.paths[path[:length]], str(Fault((), fault.reason, place)))
                 return
         self.add_error(None, str(fault))
-
-
-class SeriesControl:
-    """A series: nothing, a number, a list, or a stored one with its options."""
-
-    _OPTIONS = ("stamp", "unit", "scale", "fill_gaps", "step")
-
-    def __init__(
-        self, form: ModelPartForm, name: str, label: str, keys: Any, stored: Choices, measure: Measure | None
-    ) -> None:
-        self.form, self.name = form, name
-        keys = {} if keys is None else Series.prepare(keys, None)
-        source = next((kind for kind in ("value", "values") if kind in keys), "")
-        if "series" in keys:
-            source = f"series:{keys['series']}"
-        choices = [("", "none"), ("value", "a number"), ("values", "a list, one value a step"), *stored]
-        # A kind of series that has no control here can be kept or replaced, but is never dropped unasked.
-        self.kept = {} if source else {key: value for key, value in keys.items() if key not in self._OPTIONS}
-        if self.kept:
-            source = "kept"
-            choices.append((source, f"as in the model file ({', '.join(self.kept)})"))
-        unit = f", {measure.unit}" if measure and measure.unit else ""
-        per_day = " a day" * bool(measure and measure.over_step == "total")
-        values = " ".join(shown_number(value) or "-" for value in keys.get("values", []))
-        options: list[str | Group] = [
-            form.choice(f"{name}-stamp", "A row's time names", keys.get("stamp"), _STAMPS),
-            form.text(f"{name}-unit", "Unit", keys.get("unit"), "if other: cm, cfs, kW"),
-            form.text(f"{name}-scale", "Multiply by", shown_number(keys.get("scale")), inputmode="decimal"),
-            form.text(f"{name}-fill_gaps", "Fill gaps up to", keys.get("fill_gaps"), "such as 6h or 2d"),
-            form.text(f"{name}-step", "A row lasts", keys.get("step"), "if its times do not tell"),
-        ]
-        number = form.text(
-            f"{name}-value", f"Value{unit}{per_day}", shown_number(keys.get("value")), inputmode="decimal"
-        )
-        listed = form.text(f"{name}-values", f"Values{unit}", values, "apart by spaces or lines; - for a gap", rows=2)
-        self.group = Group(
-            [
-                Group([form.choice(name, label, source, choices)], size="wide"),
-                Group([number], when=When(name, ("value",)), size="slim"),
-                Group([listed], when=When(name, ("values",)), size="wide"),
-                Group(options, "Options", When(name), folded=not keys.keys() & set(self._OPTIONS)),
-            ]
-        )
-
-    def read(self, path: KeyPath) -> Keys | None:
-        form, source = self.form, self.form.typed(self.name)
-        form.paths[path] = self.name if source not in ("value", "values") else f"{self.name}-{source}"
-        form.paths |= {(*path, option): f"{self.name}-{option}" for option in self._OPTIONS}
-        if not source:
-            return None
-        keys: Keys = {option: text for option in self._OPTIONS if (text := form.typed(f"{self.name}-{option}"))}
-        if "scale" in keys:
-            keys["scale"] = typed_number(keys["scale"])
-        if source == "kept":
-            return keys | self.kept
-        if source == "value":
-            return keys | {"value": typed_number(form.typed(f"{self.name}-value"))}
-        if source == "values":
-            return keys | {"values": _typed_list(form.typed(f"{self.name}-values"))}
-        return keys | {"series": source.removeprefix("series:")}
-
-
-def _typed_list(text: str) -> list[str | None]:
-    words = re.split(r"[,;]?\s+|;", text.strip("[], "))
-    if len(words) == 1 and text.count(",") > 1:
-        words = words[0].split(",")
-    return [None if word.lower() in GAP_WORDS else typed_number(word) for word in words]
 
 
 class TableControl:
     """A table as text, which can be pasted from a spreadsheet."""
 
     def __init__(
-        self, form: ModelPartForm, name: str, label: str, keys: Keys, columns: list[str], help_text: str
+        self,
+        form: ModelPartForm,
+        name: str,
+        label: str,
+        keys: Keys,
+        columns: list[str],
+        help_text: str,
+        beyond: tuple[str, Choices] = ("Beyond its levels", (("hold", "use the nearest"), ("error", "stop the run"))),
     ) -> None:
         self.form, self.name = form, name
+        self.shown = {column: keys[column] for column in columns if column in keys}
         present = [column for column in columns if column in keys] or columns
         text = io.StringIO()
         cells = [[column, *map(shown_number, keys.get(column, []))] for column in present]
         aligned = [[cell.rjust(max(map(len, own)) + (place > 0)) for cell in own] for place, own in enumerate(cells)]
         csv.writer(text, lineterminator="\n").writerows(zip(*aligned, strict=True))
-        beyond = [("hold", "use the nearest"), ("error", "stop the run")]
         height = min(max(len(cells[0]) + 1, 5), 16)
         table = form.text(name, label, text.getvalue(), help_text, rows=height, spellcheck="false", wrap="off")
         self.group = Group(
             [
                 Group([table], size="broad"),
-                form.choice(f"{name}-beyond", "Beyond its levels", keys.get("beyond"), beyond),
+                form.choice(f"{name}-beyond", beyond[0], keys.get("beyond"), beyond[1]),
             ]
         )
 
     def read(self, path: KeyPath) -> Keys:
+        """An untouched table is not read again from its text, in which -999 would be a gap."""
+        self.form.paths[path] = self.name
+        beyond = {"beyond": self.form.typed(f"{self.name}-beyond") or "hold"}
+        if self.shown and not self.form.is_changed(self.name):
+            return self.shown | beyond
         file = f"table {len(self.form.files_typed) + 1}"
         self.form.files_typed[file] = self.form.typed(self.name).encode()
-        self.form.paths[path] = self.name
-        return {"file": file, "beyond": self.form.typed(f"{self.name}-beyond") or "hold"}
+        return {"file": file} | beyond

@@ -1,0 +1,1 @@
+"""The scenario form, a module for each of its parts."""

@@ -1,0 +1,105 @@
+"""A section of the scenario form for each element, in the order in which the water passes them."""
+
+from frontend.forms.controls import Group, shown_number, typed_number
+from frontend.forms.scenario.fields import Part, ScenarioFields, Section, field_name
+from frontend.forms.scenario.gates import GateControl
+from frontend.forms.scenario.operation import OperationControl
+from frontend.forms.scenario.series import SeriesAt
+from hydrology.rows import Keys
+from simulation.engine.topology import Topology
+from simulation.systems import put
+
+_SELDOM = {
+    "release_m3s": "Release past the turbines",
+    "guaranteed_flow_m3s": "Guaranteed flow",
+    "min_level_m": "Lowest level of the season",
+    "max_level_m": "Highest level of the season",
+    "lock_m3s": "Lock water",
+    "evaporation_mm": "Evaporation",
+    "rain_mm": "Rain",
+}
+
+
+def river_order(topology: Topology) -> list[str]:
+    """The places, with each tributary followed down to its mouth before the next begins."""
+    rank = {name: place for place, name in enumerate(topology.upstream_first)}
+    ordered: dict[str, None] = {}
+    waiting = list(rank)
+    while waiting:
+        above = {link.source for link in topology.links_to[waiting[-1]]} - ordered.keys()
+        if above:
+            waiting.append(max(above, key=rank.__getitem__))
+        else:
+            ordered[waiting.pop()] = None
+    return list(ordered)
+
+
+class ElementSections:
+    """Those outside the places in `inside` are folded."""
+
+    def __init__(self, form: ScenarioFields, inside: set[str]) -> None:
+        self.form, model = form, form.model
+        self.parts: list[Part] = []
+        self.sections: list[Section] = []
+        for name in river_order(model.topology):
+            if name in model.reservoirs:
+                groups = {("Reservoir", name): self._reservoir(name)}
+                groups |= {("Plant", plant): self._plant(plant) for plant in model.topology.plants_on[name]}
+            elif name in model.nodes:
+                inflow = self._series("inflow_m3s", name, "Local inflow").group
+                groups = {("Node", name): Group([inflow, self._seldom(name, ["guaranteed_flow_m3s"])])}
+            else:
+                groups = {("Reach", name): Group([self._series("inflow_m3s", name, "Lateral inflow").group])}
+            for user in model.topology.users_at[name]:
+                groups["User", user] = Group([self._series("demand_m3s", user, "Demand").group])
+            remark = "" if name in inside else "outside the part that runs"
+            self.sections += [
+                Section(kind, group, field_name(("at", own)), own, remark, folded=bool(remark))
+                for (kind, own), group in groups.items()
+            ]
+
+    def _series(self, key: str, name: str, label: str) -> SeriesAt:
+        self.parts.append(control := SeriesAt(self.form, (key, name), label))
+        return control
+
+    def _seldom(self, name: str, keys: list[str]) -> Group:
+        """What holds a series stands in the open, and the rest behind one line that names it."""
+        controls = {_SELDOM[key]: self._series(key, name, _SELDOM[key]) for key in keys}
+        unused = {label: control for label, control in controls.items() if not control.is_given}
+        title = ", ".join(label.partition(" past")[0].partition(" of the")[0] for label in unused).capitalize()
+        folded = Group([control.group for control in unused.values()], title, folded=True)
+        return Group([*(control.group for control in controls.values() if control.is_given), folded], size="run-in")
+
+    def _reservoir(self, name: str) -> Group:
+        form, reservoir, path = self.form, self.form.model.reservoirs[name], ("initial_level_m", name)
+        hint = f"{reservoir.min_level_m:.10g} to {reservoir.max_level_m:.10g}, or measured"
+        if (in_state := form.given(("initial_state", "level_m", name))) is not None:
+            hint = f"empty: the state's {in_state:.3f}"
+        form.paths[path] = level = form.text(field_name(path), "Start level, m", shown_number(form.given(path)), hint)
+        form.offered.add(path)
+        gates = [
+            GateControl.of_structure(form, f"{name}.{key}", f"{reservoir.kind_of(key)[:-1].title()} {key}", structure)
+            for key, structure in reservoir.structures.items()
+            if structure.has_gates or key in reservoir.outlets
+        ]
+        self.parts += gates
+        is_driven = any(gate.drive for gate in gates)
+        return Group(
+            [
+                level,
+                self._series("inflow_m3s", name, "Local inflow").group,
+                self._seldom(name, [key for key in _SELDOM if reservoir.level_area or not key.endswith("_mm")]),
+                Group([gate.group for gate in gates], "Gates and outlets", folded=not is_driven),
+            ]
+        )
+
+    def _plant(self, name: str) -> Group:
+        self.parts.append(control := OperationControl(self.form, name))
+        return control.group
+
+    def read(self, keys: Keys) -> None:
+        for name in self.form.model.reservoirs:
+            if level := self.form.typed(self.form.paths["initial_level_m", name]):
+                put(keys, ("initial_level_m", name), typed_number(level.lower()))
+        for part in self.parts:
+            part.read(keys)

@@ -1,0 +1,102 @@
+"""What a new scenario takes from a finished run: its final state, or a column as a stored series."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydrology.engine.clock import Duration, from_wall, local, to_wall
+from hydrology.engine.faults import KeyPath, refusal
+from hydrology.engine.measures import measure_of
+from hydrology.engine.schema import validate
+from hydrology.engine.series import Readings
+from hydrology.engine.spacing import row_length
+from hydrology.rows import Keys
+from hydrology.series_store import save_series
+from simulation.engine.scenario import Scenario
+from simulation.models import Run
+from simulation.result_store import stored_results
+from simulation.systems import put
+
+
+@dataclass(frozen=True)
+class Sequel:
+    keys: Keys
+    lists_left_out: list[KeyPath]
+
+
+class EarlierRun:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.results = stored_results(run.pk)
+        self.summary, self.edges = self.results.summary, self.results.edges
+
+    def repeated(self) -> Keys:
+        """Its scenario as that is now, or nothing if it was deleted, over the run's own period."""
+        keys = deepcopy(self.run.scenario.keys) if self.run.scenario else {}
+        return keys | {
+            "start": self._text(self.edges[0]),
+            "end": self._text(self.edges[-1]),
+            "step": self.summary["step"],
+        }
+
+    def sequel(self) -> Sequel:
+        """As many steps again, from the final state. A list was for the old period, and would fit the new by chance."""
+        keys, summary = self.repeated(), self.summary
+        lists = [path for path, series, _ in validate(Scenario, keys).series() if series.values is not None]
+        for path in lists:
+            if path[0] == "measured":
+                del keys["measured"][path[1]]
+            else:
+                put(keys, path, _options_at(keys, path) | {"values": []})
+        end = Duration.parse(summary["step"]).shift(self.edges[-1:], len(self.edges) - 1, self.run.system.timezone)
+        keys |= {
+            "description": f"Goes on from run {self.run.pk}{', which is synthetic' * summary['synthetic']}.",
+            "start": keys["end"],
+            "end": self._text(end[0]),
+            "initial_state": summary["state"],
+            "initial_level_m": {},
+        }
+        return Sequel(keys, lists)
+
+    def _text(self, time: int) -> str:
+        """With an offset only where the wall time comes twice."""
+        zone = self.run.system.timezone
+        wall, moment = to_wall(np.array([time]), zone), local(time, zone)
+        is_plain = from_wall(wall, zone) == from_wall(wall, zone, np.array([True]))
+        shown = moment.replace(tzinfo=None) if is_plain else moment
+        return shown.isoformat(" ", "seconds" if moment.second else "minutes")
+
+    def stored_column(self, column: str) -> Keys:
+        """A flow or a reservoir's level, as the keys of a series. It is stored the first time that it is asked for."""
+        if column not in self.results.columns:
+            raise refusal(f"run {self.run.pk} has no column {column}; take a run of the whole system as it is now.")
+        zone, step = self.summary["timezone"], Duration.parse(self.summary["step"])
+        times, values, stamp = self.edges, self.results.columns[column][:], ""
+        if measure_of(column).over_step == "state":
+            first_m = self.summary["reservoirs"][column.partition(".")[0]]["initial_level_m"]
+            values, stamp = np.append(first_m, values), "instant"
+        elif step.shift(times[-2:-1], 1, zone) > times[-1]:
+            values = np.append(values, np.nan)  # so that a last step which was cut short ends where it did
+        else:
+            times, stamp = times[:-1], "start"
+        system, file = self.run.system, f"run {self.run.pk}/results.csv"
+        row = system.series.filter(file=file, column=column).first() or save_series(
+            system,
+            file,
+            column,
+            Readings(times, values, zone, "", file),
+            stamp or "start",
+            synthetic=self.summary["synthetic"],
+        )
+        tells_its_step = stamp == "instant" or (len(times) > 1 and row_length(times, zone) == step)
+        return {"series": row.key} | ({} if tells_its_step else {"step": self.summary["step"]})
+
+
+def _options_at(keys: Keys, path: KeyPath) -> Keys:
+    """Those of a list, which may be written bare."""
+    found: Any = keys
+    for key in path:
+        found = found[key]
+    return found if isinstance(found, dict) else {}
