@@ -8,16 +8,20 @@ import jinja2
 import numpy as np
 
 from frontend import wording
-from frontend.figures.run_panels import run_figure, subject_of, subjects
+from frontend.figures.panel_choice import Panels
+from frontend.figures.run_panels import draw
 from frontend.figures.time_axis import axis_places
+from frontend.finding_lists import FindingLists
+from frontend.run_overview import balance_table, elements, supply, totals
 from hydrology.engine.clock import instant
 from hydrology.engine.measures import measure_of
-from simulation.engine.findings import Finding
-from simulation.engine.results import Results
+from simulation.engine.finding_groups import KINDS
+from simulation.engine.results import Readable
 
 FOLDER = Path(__file__).parent
-MOST_FINDINGS = 200
-_MOST_REPORT_POINTS = 20_000
+_REPORT_POINTS, _FEWEST_POINTS, _MOST_POINTS = 250_000, 400, 20_000
+"""For all of a report's lines together, and for each."""
+_REPORT_FINDINGS = 3000
 _FILTERS = (
     "number",
     "share",
@@ -29,20 +33,6 @@ _FILTERS = (
     "zone_title",
     "verdict",
 )
-_BALANCE_TERMS = {
-    "start_hm3": "At the start",
-    "local_inflow_hm3": "+ Local inflow",
-    "from_upstream_hm3": "+ From upstream",
-    "rain_hm3": "+ Rain",
-    "pumped_in_hm3": "+ Pumped in",
-    "restarts_hm3": "+ Restarts",
-    "turbines_hm3": "− Turbines",
-    "spill_hm3": "− Spill",
-    "withdrawals_hm3": "− Withdrawals",
-    "evaporation_hm3": "− Evaporation",
-    "pumped_out_hm3": "− Pumped out",
-    "end_hm3": "= At the end",
-}
 
 
 def plotly_folder() -> Path:
@@ -59,44 +49,53 @@ def environment(**options: Any) -> jinja2.Environment:
     templates = jinja2.Environment(**options)
     templates.filters |= {name: getattr(wording, name) for name in _FILTERS}
     templates.filters["unit"] = lambda column: measure_of(column).unit
+    templates.globals["supply"] = supply
     return templates
 
 
-def results_context(results: Results) -> dict[str, Any]:
-    """What `results.html` needs, but for the figures."""
-    summary = results.summary
-    balances: dict[str, Any] = {name: facts["balance"] for name, facts in summary["reservoirs"].items()}
-    terms = {key: title for key, title in _BALANCE_TERMS.items() if any(own[key] for own in balances.values())}
+def results_context(results: Readable) -> dict[str, Any]:
+    """What `results.html` needs on a page, which fetches its figures and the findings of each group."""
+    return _context(Panels(results), 0)
+
+
+def _context(panels: Panels, carried: int) -> dict[str, Any]:
+    results, summary, subjects, lists = panels.results, panels.summary, panels.subjects, FindingLists(panels)
+    zone = summary["timezone"]
     return {
         "summary": summary,
-        "balance_terms": terms,
-        "balances": {name: wording.alike([own[key] for key in terms]) for name, own in balances.items()},
-        "subjects": subjects(results),
-        "violations": _with_places(results, summary["violations"]),
-        "shortfalls": _with_places(results, summary["shortfalls"]),
+        "period": axis_places(np.array([instant(summary[key], zone) for key in ("start", "end")]), zone),
+        "groups": results.groups,
+        "totals": totals(summary),
+        "elements": list(elements(results, subjects)),
+        "first_shown": next((name for name, kind in subjects.items() if kind == "plant"), next(iter(subjects))),
+        "measured_at": {column: panels.place_of_column(column) for column in summary["scores"]},
+        "findings": {kind: lists.of_kind(kind, carried) for kind in KINDS},
+        "balances": {
+            "Reservoir": balance_table(summary["reservoirs"], subjects),
+            "Node or reach": balance_table(summary["nodes"] | summary["reaches"], subjects),
+        },
     }
 
 
-def _with_places(results: Results, findings: list[Finding]) -> list[dict[str, Any]]:
-    """The first findings, each with the figure, if any, and the stretch of its axis that show it."""
-    zone, shown = results.summary["timezone"], findings[:MOST_FINDINGS]
-    times = np.array(
-        [instant(text, zone) for finding in shown for text in (finding["start"], finding["end"])], np.int64
+def _fair_share(counts: list[int], total: int) -> int:
+    """The most that each may have, if those with fewer leave the rest to the others."""
+    for served, count in enumerate(sorted(counts)):
+        if count > (share := total // (len(counts) - served)):
+            return max(share, 1)
+        total -= count
+    return max(counts, default=0)
+
+
+def render_report(results: Readable) -> str:
+    templates, panels = environment(loader=jinja2.FileSystemLoader(FOLDER / "jinja2")), Panels(results)
+    line_count = sum(
+        len(panel.lines) + len(panel.bounds) for subject in panels.subjects for panel in panels.of(subject)
     )
-    places = axis_places(times, zone)
-    figures = {subject: number for number, subject in enumerate(subjects(results))}
-    return [
-        {**finding, "figure": figures.get(subject_of(results, finding["element"])), "span": span}
-        for finding, span in zip(shown, zip(places[::2], places[1::2], strict=True), strict=True)
-    ]
-
-
-def render_report(results: Results) -> str:
-    templates = environment(loader=jinja2.FileSystemLoader(FOLDER / "jinja2"))
-    most = max(_MOST_REPORT_POINTS // max(len(subjects(results)), 1), 2000)
+    most = min(max(_REPORT_POINTS // line_count, _FEWEST_POINTS), _MOST_POINTS)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates.get_template("report.html").render(
-        results_context(results),
-        figures=[run_figure(results, subject, most=most) for subject in subjects(results)],
+        _context(panels, _fair_share([group["count"] for group in results.groups], _REPORT_FINDINGS)),
+        figure_of=lambda subject: draw(results, panels.of(subject), None, most),
         style=(FOLDER / "static" / "hisweb.css").read_text(encoding="utf-8"),
         scripts=[
             path.read_text(encoding="utf-8")

@@ -1,22 +1,31 @@
 """A run's short summary for the terminal."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from frontend.figures.subjects import subjects_of
+from frontend.run_overview import supply, totals
 from frontend.wording import counted, moment, number, share, skill, verdict
 from hydrology.engine.measures import measure_of
-from simulation.engine.results import Summary
+from simulation.engine.finding_groups import Group
+from simulation.engine.results import Readable
 
-_MOST_FINDINGS = 5
+_MOST_GROUPS, _MOST_ROWS, _MOST_WARNINGS = 8, 20, 20
 
 
-def print_summary(summary: Summary) -> None:
+def print_summary(results: Readable) -> None:
+    summary, groups = results.summary, results.groups
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(f"{summary['model']}, {summary['scenario']}", style="bold")
     steps = f"{counted(summary['steps'], 'step')} of {summary['step']}"
     console.print(f"{moment(summary['start'])} to {moment(summary['end'])}, {steps}")
-    console.print(verdict(summary), style="yellow" if summary["shortfalls"] or summary["violations"] else "green")
+    console.print(verdict(groups), style="yellow" if groups else "green")
+    order = list(subjects_of(summary))
+    for title, (text, note) in totals(summary).items() if len(order) > 2 or not summary["plants"] else ():
+        console.print(f"{title}: {text}" + f" ({note})" * bool(note))
     plants = [
         (
             name,
@@ -25,9 +34,21 @@ def print_summary(summary: Summary) -> None:
             number(plant["specific_consumption_m3_kwh"], "m³/kWh"),
             share(plant["fulfilment"]),
         )
-        for name, plant in summary["plants"].items()
+        for name in order
+        if (plant := summary["plants"].get(name))
     ]
     _print_table(console, ("Plant", "Energy", "Water", "Consumption", "Fulfilment"), plants)
+    users = [
+        (
+            name,
+            number(user["demand_hm3"], "hm³"),
+            number(user["withdrawal_hm3"], "hm³"),
+            share(supply(user["withdrawal_hm3"], user["demand_hm3"])),
+        )
+        for name in order
+        if (user := summary["users"].get(name))
+    ]
+    _print_table(console, ("User", "Demanded", "Withdrawn", "Supplied"), users)
     scores = [
         (
             name,
@@ -39,21 +60,31 @@ def print_summary(summary: Summary) -> None:
         for name, score in summary["scores"].items()
     ]
     _print_table(console, ("Measured", "Values", "RMSE", "NSE", "MAPE"), scores)
-    findings = summary["violations"] + summary["shortfalls"]
-    for finding in findings[:_MOST_FINDINGS]:
-        console.print(f"{moment(finding['start'])}: {finding['message']}")
-    if len(findings) > _MOST_FINDINGS:
-        console.print(f"... and {len(findings) - _MOST_FINDINGS:,} more in summary.json.")
-    for warning in summary["warnings"]:
+    for group in groups[:_MOST_GROUPS]:
+        console.print(_worst_of(group))
+    _print_rest(console, sum(group["count"] for group in groups[_MOST_GROUPS:]))
+    for warning in summary["warnings"][:_MOST_WARNINGS]:
         console.print(f"Warning: {warning}", style="yellow")
+    _print_rest(console, len(summary["warnings"]) - _MOST_WARNINGS)
     console.print(f"Solved in {summary['solve_seconds']:.3f} s; water balance error {summary['balance_error']:.1e}.")
 
 
-def _print_table(console: Console, headings: tuple[str, ...], rows: list[tuple[str, str, str, str, str]]) -> None:
+def _print_table(console: Console, headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
     table = Table(box=None, pad_edge=False, padding=(0, 1))
     for place, heading in enumerate(headings):
         table.add_column(heading, justify="right" if place else "left", overflow="fold")
-    for row in rows:
+    for row in rows[:_MOST_ROWS]:
         table.add_row(*map(Text, row))
     if rows:
         console.print(table, soft_wrap=False)
+    _print_rest(console, len(rows) - _MOST_ROWS)
+
+
+def _print_rest(console: Console, count: int) -> None:
+    if count > 0:
+        console.print(f"... and {count:,} more in summary.json.")
+
+
+def _worst_of(group: Group) -> str:
+    among = f" This is the worst of {group['count']:,}." if group["count"] > 1 else ""
+    return f"{moment(group['worst']['start'])}: {group['worst']['message']}{among}"

@@ -7,8 +7,9 @@ from datetime import datetime
 
 from hydrology.engine.measures import measure_of
 from plants.engine.operation import MODES
+from simulation.engine.breaches import CheckedBound
 from simulation.engine.columns import LABELS
-from simulation.engine.results import Summary
+from simulation.engine.finding_groups import Group, count_of
 from simulation.engine.scores import Scores
 
 _MODE_WORDS = {
@@ -21,6 +22,7 @@ _MODE_WORDS = {
     "unit_power": "each unit's power",
     "unit_discharge": "each unit's discharge",
 }
+_WINDOW_WORDS = {"mean": "mean", "total": "total", "min": "lowest", "max": "highest"}
 
 
 def number(value: float | None, unit: str = "", digits: int = 4) -> str:
@@ -75,6 +77,14 @@ def column_title(column: str) -> str:
     return f"{LABELS[quantity]}, {element}"
 
 
+def bound_title(bound: CheckedBound) -> str:
+    """What a limit on changes or on windows is held against."""
+    how = [f"{_WINDOW_WORDS[bound['of']]} over {bound['over']}"] if bound["of"] else []
+    if bound["rule"] == "max_change":
+        how.append("change" if how else f"change in {bound['over'] or 'a step'}")
+    return f"{column_title(bound['quantity'])}: {', '.join(how)}"
+
+
 def score_line(column: str, scores: Scores) -> str:
     if scores["n"] == 0:
         return "nothing measured in this period"
@@ -82,17 +92,17 @@ def score_line(column: str, scores: Scores) -> str:
     return f"RMSE {rmse} · bias {bias} · NSE {skill(scores['nse'])}"
 
 
-def verdict(summary: Summary) -> str:
+def verdict(groups: list[Group]) -> str:
     """The run in one line."""
-    shortfalls, violations = summary["shortfalls"], summary["violations"]
-    if not shortfalls and not violations:
+    shortfalls, violations = count_of("shortfalls", groups), count_of("violations", groups)
+    if not groups:
         return "Every demand was met and no limit was broken."
     missing = [
         number(total, unit)
         for unit in ("MWh", "hm³")
-        if (total := sum(finding["amount"] for finding in shortfalls if finding["unit"] == unit))
+        if (total := sum(group["total"] or 0 for group in groups if group["worst"]["unit"] == unit))
     ]
     demands = "Every demand was met"
     if shortfalls:
-        demands = counted(len(shortfalls), "shortfall") + (f", {' and '.join(missing)} in all" if missing else "")
-    return f"{demands}; {counted(len(violations), 'violation') if violations else 'no limit was broken'}."
+        demands = counted(shortfalls, "shortfall") + (f", {' and '.join(missing)} in all" if missing else "")
+    return f"{demands}; {counted(violations, 'violation') if violations else 'no limit was broken'}."

@@ -89,7 +89,7 @@ def _run(options: argparse.Namespace) -> int:
     with (options.out / "summary.json").open("w", encoding="utf-8") as summary:
         summary.writelines(summary_chunks(results))
     (options.out / "report.html").write_text(render_report(results), encoding="utf-8")
-    print_summary(results.summary)
+    print_summary(results)
     print(f"Wrote results.csv, summary.json and report.html to {options.out}.")
     return 0
 

@@ -1,13 +1,19 @@
-// Draws a run's figures. On a page they are fetched, and fetched again in more detail on zoom; a report carries them.
+// Draws the figure of the element that is chosen on a run's page. A page fetches it, and again in more detail on zoom;
+// a report carries them all.
 (() => {
   const darkness = matchMedia("(prefers-color-scheme: dark)");
   const config = { responsive: true, displaylogo: false, doubleClick: false, showTips: false, modeBarButtons: [["toImage"]] };
   const token = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
   const milliseconds = (place) => Date.parse(`${place.replace(" ", "T")}${"T00:00".slice(place.length - 10)}Z`);
   const place = (time) => new Date(time).toISOString().slice(0, 19);
+  const all = (selector) => [...document.querySelectorAll(selector)];
+
+  const river = document.getElementById("river");
+  const list = river.querySelector("nav");
+  const entries = all("#river nav a");
 
   function paint({ data, layout }) {
-    for (const trace of data) {
+    for (const trace of data.filter(({ meta }) => meta.role !== "rim")) {
       trace.line.color = token(trace.meta.role);
       if (trace.fill) trace.fillcolor = `${trace.line.color}22`;
     }
@@ -15,79 +21,157 @@
     layout.font = { color: token("ink"), family: token("font"), size: 12 };
     layout.modebar = { bgcolor: token("surface"), color: token("quiet"), activecolor: token("ink") };
     for (const [key, axis] of Object.entries(layout)) {
-      if (/^[xy]axis/.test(key)) axis.gridcolor = axis.zerolinecolor = axis.tickcolor = token("line");
+      if (/^[xy]axis/.test(key)) axis.gridcolor = axis.tickcolor = token("line");
+      if (/^yaxis/.test(key)) axis.zerolinecolor = token("edge");
     }
+  }
+
+  async function load(entry, range) {
+    const { url } = entry.dataset;
+    if (!url) return JSON.parse(document.getElementById(`figure-${entries.indexOf(entry)}`).textContent);
+    const response = await fetch(range ? `${url}?${new URLSearchParams({ from: range[0], to: range[1] })}` : url);
+    if (!response.ok || response.redirected) throw new Error(response.statusText);
+    return response.json();
   }
 
   class Plot {
     constructor(element) {
       this.element = element;
+      this.whole = [element.dataset.start, element.dataset.end];
       this.requests = 0;
-      this.ready = this.show().then(() => {
-        if (!this.whole) return;
-        element.on("plotly_relayout", (change) => {
-          if ("xaxis.range[0]" in change || "xaxis.range" in change) this.show([...element.layout.xaxis.range]);
-        });
-        element.on("plotly_doubleclick", () => this.show());
-        darkness.addEventListener("change", () => this.show(this.range));
-      });
+      darkness.addEventListener("change", () => this.show(this.range));
     }
 
-    async load(range) {
-      const { url } = this.element.dataset;
-      if (!url) return JSON.parse(document.getElementById(`${this.element.id}-data`).textContent);
-      const response = await fetch(range ? `${url}?${new URLSearchParams({ from: range[0], to: range[1] })}` : url);
-      if (!response.ok || response.redirected) throw new Error(response.statusText);
-      return response.json();
+    // Until its own lines are there, those of the element before are hidden.
+    choose(entry) {
+      this.entry = entry;
+      this.element.classList.toggle("stale", entry !== this.drawn);
+      this.element.setAttribute("aria-label", `Plots of ${entry.dataset.element}`);
     }
 
     async show(range) {
+      const { element, entry } = this;
       const request = ++this.requests;
       this.range = range;
-      let figure;
-      try {
-        figure = await this.load(range);
-      } catch {
-        this.element.dataset.error = "The plot could not be loaded. Reload the page to try again.";
+      const figure = await load(entry, range).catch(() => null);
+      if (request !== this.requests) return;
+      if (!figure) {
+        element.dataset.error = "The plot could not be loaded. Reload the page to try again.";
         return;
       }
-      if (request !== this.requests) return;
-      delete this.element.dataset.error;
-      this.whole ??= figure.layout.xaxis.range;
+      delete element.dataset.error;
       // A line that was hidden through the legend stays hidden.
-      figure.data.forEach((trace, index) => { trace.visible = this.element.data?.[index].visible ?? true; });
+      if (entry === this.drawn) figure.data.forEach((trace, index) => { trace.visible = element.data[index].visible; });
       if (range) figure.layout.xaxis.range = range;
-      if (this.mark) figure.layout.shapes.push(this.mark);
+      if (this.mark) figure.layout.shapes.push({ ...this.mark });
       paint(figure);
-      await Plotly.react(this.element, figure.data, figure.layout, config);
+      element.style.height = `${figure.layout.height}px`;
+      const isNew = entry !== this.drawn;
+      this.drawn = entry;
+      await (isNew ? Plotly.newPlot : Plotly.react)(element, figure.data, figure.layout, config);
+      if (isNew) this.listen();
+      element.classList.toggle("stale", this.entry !== this.drawn);
+    }
+
+    listen() {
+      const { element } = this;
+      element.removeAllListeners("plotly_relayout");
+      element.removeAllListeners("plotly_doubleclick");
+      element.on("plotly_relayout", (change) => {
+        if ("xaxis.range[0]" in change || "xaxis.range" in change) this.show([...element.layout.xaxis.range]);
+      });
+      element.on("plotly_doubleclick", () => this.show());
     }
 
     // Widens the shown stretch by `scale` and moves it by `shift` of its width, but never beyond the run.
-    async steer(scale, shift) {
-      await this.ready;
+    steer(scale, shift) {
       const [first, last] = this.whole.map(milliseconds);
       const [start, end] = (this.range ?? this.whole).map(milliseconds);
       const width = Math.min(Math.max((end - start) * scale, 600e3), last - first);
       const from = Math.min(Math.max((start + end - width) / 2 + shift * width, first), last - width);
-      await this.show([place(from), place(from + width)]);
+      return this.show([place(from), place(from + width)]);
     }
 
-    async pointAt(from, to) {
-      await this.ready;
+    // A report has no more detail to give, so there the stretch is wide enough to hold some of its points.
+    pointAt(from, to) {
       const [start, end] = [from, to].map(milliseconds);
-      const margin = Math.max(end - start, 6 * 3600e3);
+      const grain = this.entry.dataset.url ? 0 : 6e3 * (this.element.layout?.meta.stretch_s ?? 0);
+      const margin = Math.max(end - start, 6 * 3600e3, grain);
       const [first, last] = this.whole.map(milliseconds);
-      this.mark = { type: "rect", yref: "paper", x0: from, x1: to, y0: 0, y1: 1, fillcolor: "rgba(230,160,0,0.2)", line: { width: 0 }, layer: "below" };
-      await this.show([place(Math.max(start - margin, first)), place(Math.min(end + margin, last))]);
+      const line = { width: 1, color: "rgba(230,160,0,0.6)" };
+      this.mark = { type: "rect", yref: "paper", x0: from, x1: to, y0: 0, y1: 1, fillcolor: "rgba(230,160,0,0.2)", line, layer: "below" };
+      return this.show([place(Math.max(start - margin, first)), place(Math.min(end + margin, last))]);
+    }
+
+    // Scrolls to the top of the section, or as much further as it takes to see the panel.
+    reveal(panel) {
+      const frame = this.element.querySelectorAll(".nsewdrag")[panel];
+      const bottom = (frame?.getBoundingClientRect().bottom ?? -Infinity) + 80 - innerHeight;
+      scrollBy(0, Math.max(river.getBoundingClientRect().top - 8, bottom));
     }
   }
 
-  const plots = new Map([...document.querySelectorAll(".plot")].map((element) => [`#${element.id}`, new Plot(element)]));
-  for (const button of document.querySelectorAll(".steering button")) {
+  const plot = new Plot(river.querySelector(".plot"));
+
+  function entryOf(hash) {
+    const name = new URLSearchParams(hash.slice(1)).get("element");
+    return entries.find((entry) => entry.dataset.element === name);
+  }
+
+  function choose(chosen) {
+    for (const entry of entries) {
+      entry.tabIndex = entry === chosen ? 0 : -1;
+      entry.ariaCurrent = entry === chosen ? "true" : null;
+    }
+    for (const part of all("[data-about]")) part.hidden = part.dataset.about !== chosen.dataset.element;
+    const lowest = chosen.offsetTop + chosen.offsetHeight + 4 - list.clientHeight;
+    list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), chosen.offsetTop - 4);
+    plot.choose(chosen);
+  }
+
+  // A link from further down leaves a step in the history, so that Back returns to it.
+  async function follow(link) {
+    const { from, to, panel } = link.dataset;
+    const isListed = entries.includes(link);
+    history[isListed ? "replaceState" : "pushState"](null, "", link.hash);
+    choose(entryOf(link.hash));
+    if (isListed && river.getBoundingClientRect().top < 0) plot.reveal();
+    await (from ? plot.pointAt(from, to) : plot.show(plot.range));
+    if (isListed) return;
+    plot.element.focus({ preventScroll: true });
+    plot.reveal(panel);
+  }
+
+  function followAddress() {
+    const entry = entryOf(location.hash) ?? plot.entry ?? list.querySelector("[aria-current]");
+    if (entry === plot.entry) return;
+    choose(entry);
+    plot.show(plot.range);
+  }
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a[href^='#']");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    const group = all("[data-of]").find((own) => own.dataset.of === link.dataset.findings && own.closest(link.hash));
+    if (group || entryOf(link.hash)) event.preventDefault();
+    if (group) group.querySelector("summary").focus();
+    else if (entryOf(link.hash)) follow(link);
+  });
+
+  list.addEventListener("keydown", (event) => {
+    const at = entries.indexOf(plot.entry);
+    const moves = { ArrowUp: at - 1, ArrowLeft: at - 1, ArrowDown: at + 1, ArrowRight: at + 1, Home: 0, End: entries.length - 1 };
+    if (!(event.key in moves) || event.altKey) return;
+    event.preventDefault();
+    const next = entries[moves[event.key]];
+    next?.focus({ preventScroll: true });
+    next?.click();
+  });
+
+  for (const button of all("#river .steering button")) {
     const { scale = 1, shift = 0 } = button.dataset;
-    button.addEventListener("click", () => plots.get(button.parentElement.dataset.plot).steer(Number(scale), Number(shift)));
+    button.addEventListener("click", () => plot.steer(Number(scale), Number(shift)));
   }
-  for (const link of document.querySelectorAll("a[data-from]")) {
-    link.addEventListener("click", () => plots.get(link.hash).pointAt(link.dataset.from, link.dataset.to));
-  }
+  addEventListener("hashchange", followAddress);
+  followAddress();
 })();

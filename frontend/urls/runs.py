@@ -7,6 +7,7 @@ urlpatterns = [
     path("runs/<int:pk>/progress/", runs.progress, name="run-progress"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
     path("runs/<int:pk>/figures/<int:number>/", runs.figure, name="run-figure"),
+    path("runs/<int:pk>/findings/<int:group>/<int:page>/", runs.findings, name="run-findings"),
     path("runs/<int:pk>/results.csv", runs.results_csv, name="run-results"),
     path("runs/<int:pk>/summary.json", runs.summary_json, name="run-summary"),
     path("runs/<int:pk>/report.html", runs.report_html, name="run-report"),

@@ -1,23 +1,25 @@
 """A run's page, its figures and its downloads."""
 
 from datetime import datetime
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from frontend.figures.run_panels import run_figure, subjects
+from frontend.figures.panel_choice import Panels
+from frontend.figures.run_panels import run_figure
+from frontend.figures.subjects import subjects_of
+from frontend.finding_lists import FindingLists
 from frontend.report import render_report, results_context
 from frontend.views.downloads import attachment
 from hydrology.engine.clock import HOUR_S
-from simulation.engine.finding_groups import KINDS
-from simulation.engine.results import Results
+from simulation.engine.archive import Archive
+from simulation.engine.finding_groups import PAGE, page_count
+from simulation.engine.result_files import csv_chunks, summary_chunks
 from simulation.models import Run
 from simulation.result_store import stored_results
 from simulation.runs import cancel_run
@@ -29,8 +31,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("system", "scenario", "started_by"), pk=pk)
     context = _progress_context(run) | {"system": run.system}
     if run.status == Run.Status.DONE:
-        context |= results_context(_results(pk))
-        context["figure_url"] = lambda number: reverse("run-figure", args=[pk, number])
+        results = stored_results(pk)
+        context |= results_context(results) | {"place_count": len(results.summary["upstream"])}
     return render(request, "run.html", context)
 
 
@@ -51,9 +53,18 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
 def figure(request: HttpRequest, pk: int, number: int) -> JsonResponse:
     results = _results(pk)
-    if number >= len(subjects(results)):
+    if number >= len(subjects := list(subjects_of(results.summary))):
         raise Http404
-    return JsonResponse(run_figure(results, subjects(results)[number], _window(request, results.summary["timezone"])))
+    return JsonResponse(run_figure(results, subjects[number], _window(request, results.summary["timezone"])))
+
+
+def findings(request: HttpRequest, pk: int, group: int, page: int) -> HttpResponse:
+    results = _results(pk)
+    if group >= len(results.groups) or page >= (pages := page_count(results.groups[group])):
+        raise Http404
+    context = {"run_id": pk, "group": group, "page": page, "pages": pages, "before": page * PAGE}
+    rows = FindingLists(Panels(results)).page(group, page)
+    return render(request, "finding_page.html", context | {"rows": rows, "count": results.groups[group]["count"]})
 
 
 def _window(request: HttpRequest, zone: str) -> tuple[int, int] | None:
@@ -67,20 +78,17 @@ def _window(request: HttpRequest, zone: str) -> tuple[int, int] | None:
         raise BadRequest("from and to must be times.") from None
 
 
-def _results(pk: int) -> Results:
-    stored = stored_results(get_object_or_404(Run.objects, pk=pk, status=Run.Status.DONE).pk)
-    summary: Any = {**stored.summary, **{kind: list(stored.findings(kind)) for kind in KINDS}}
-    arrays = ({name: own[name][:] for name in own} for own in (stored.columns, stored.measured, stored.guides))
-    return Results(summary, stored.edges, *arrays)
+def _results(pk: int) -> Archive:
+    return stored_results(get_object_or_404(Run.objects, pk=pk, status=Run.Status.DONE).pk)
 
 
 def results_csv(request: HttpRequest, pk: int) -> StreamingHttpResponse:
     results = _results(pk)
-    return attachment(results.csv_chunks(), f"run {pk} results" + " synthetic" * results.summary["synthetic"], "csv")
+    return attachment(csv_chunks(results), f"run {pk} results" + " synthetic" * results.summary["synthetic"], "csv")
 
 
 def summary_json(request: HttpRequest, pk: int) -> StreamingHttpResponse:
-    return attachment([_results(pk).summary_json()], f"run {pk} summary", "json")
+    return attachment(summary_chunks(_results(pk)), f"run {pk} summary", "json")
 
 
 def report_html(request: HttpRequest, pk: int) -> StreamingHttpResponse:

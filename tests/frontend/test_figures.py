@@ -6,11 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from frontend.figures.run_panels import run_figure, subjects
+from frontend.figures.run_panels import run_figure
 from frontend.figures.schematic import schematic
 from frontend.figures.thinning import thinned
 from frontend.figures.time_axis import axis_places
-from simulation import examples
 from simulation.engine.bundle import open_bundle
 from simulation.engine.simulate import simulate
 from tests.simulation.stored_models import example_files, files_of, pond
@@ -24,12 +23,12 @@ def line(figure, column, role):
     return next(trace for trace in figure["data"] if trace["meta"] == {"role": role, "column": column})
 
 
-@pytest.mark.parametrize("name", examples.NAMES)
-def test_plotly_accepts_each_example_as_three_panels_on_one_time_axis(name):
+@pytest.mark.parametrize("name", ["uvac", "visegrad", "vrla"])
+def test_plotly_accepts_each_single_plant_as_three_panels_on_one_time_axis(name):
     model_file = open_bundle(example_files(name))
     for scenario in model_file.model.scenarios:
         results = simulate(model_file.inputs(scenario))
-        figure = go.Figure(run_figure(results, subjects(results)[0]))
+        figure = go.Figure(run_figure(results, next(iter(results.summary["plants"]))))
         for role in ("Measured", "Simulated"):
             assert [trace.yaxis for trace in figure.data if trace.name == role] == ["y", "y2", "y3"]
         assert {trace.xaxis for trace in figure.data} == {None}

@@ -38,13 +38,13 @@ def test_the_water_balance_shows_the_terms_that_moved_water(admin_client):
 
 def test_a_system_without_a_plant_has_its_pages(admin_client):
     run = run_of(files_of(pond(operation={}) | {"plants": {}}))
-    assert "110 to 190 m" in Page(admin_client.get(f"/systems/{run.system_id}/")).text
-    assert "0 MWh" in Page(admin_client.get(f"/runs/{run.pk}/")).text
+    assert admin_client.get(f"/systems/{run.system_id}/").status_code == 200
+    assert "Inflow0.3600 hm³" in Page(admin_client.get(f"/runs/{run.pk}/")).text
     level = admin_client.get(f"/runs/{run.pk}/figures/0/").json()["data"][0]
     assert level["y"] == pytest.approx([150, 150.01, 150.03, 150.06, 150.1])
 
 
-def test_a_report_lists_a_violation_at_a_place_that_has_no_figure():
+def test_a_report_lists_a_violation_in_a_system_of_one_node():
     limits = [{"quantity": "gauge.discharge_m3s", "max": 35}]
     model = pond(initial_level_m={}, inflow_m3s={"gauge": [10, 20, 30, 40]}, operation={}, limits=limits)
     model |= {"reservoirs": {}, "plants": {}, "nodes": {"gauge": {}}}
@@ -85,7 +85,7 @@ def test_following_a_link_never_starts_a_run(admin_client):
     assert not Run.objects.exists()
 
 
-@pytest.mark.parametrize(("tail", "status"), [("1/", 404), ("0/?from=noon&to=night", 400), ("0/?from=2026-03-01", 400)])
+@pytest.mark.parametrize(("tail", "status"), [("2/", 404), ("0/?from=noon&to=night", 400), ("0/?from=2026-03-01", 400)])
 def test_a_figure_that_cannot_be_drawn_is_refused(admin_client, tail, status):
     assert admin_client.get(f"/runs/{run_of(files_of(pond())).pk}/figures/{tail}").status_code == status
 
