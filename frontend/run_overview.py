@@ -76,6 +76,9 @@ def _facts(results: Readable, name: str, kind: SubjectKind) -> tuple[str, dict[s
 
     def span(quantity: str, unit: str) -> str:
         extremes = results.extremes.get(f"{name}.{quantity}") or ()
+        if kind == "reservoir" and quantity == "level_m":
+            levels_m = [*extremes, summary["reservoirs"][name]["initial_level_m"]]
+            extremes = min(levels_m), max(levels_m)
         texts = [f"{value:,.2f}".replace("-", "−") if unit == "m" else number(value) for value in extremes]
         return f"{' to '.join(dict.fromkeys(texts))} {unit}" if texts else ""
 

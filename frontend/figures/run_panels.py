@@ -18,7 +18,8 @@ Figure = dict[str, Any]
 
 MOST_POINTS = 4000
 _PANEL_PX, _TALL_PANEL_PX, _TITLE_PX, _LEGEND_ROW_PX, _GAP_PX, _BOTTOM_PX = 180, 260, 24, 20, 16, 66
-_NARROWEST_PX = 600
+_TOP_AXIS_PX, _NARROWEST_PX = 28, 600
+_PANELS_ON_A_SCREEN = 3
 
 
 def run_figure(
@@ -37,7 +38,7 @@ def draw(results: Readable, panels: list[Panel], window: tuple[int, int] | None,
     tracer = Tracer(results, slice(first, end), most)
     drawing = _Drawing(tracer, panels)
     notes = [f"Time in {zone_title(summary['timezone'])}", *["synthetic data"] * summary["synthetic"]]
-    notes += [f"thinned to the lowest and highest of every {tracer.stretch:,} steps"] * (tracer.stretch > 1)
+    notes += [f"the extremes of every {tracer.stretch:,} steps"] * (tracer.stretch > 1)
     drawing.layout["meta"] = {"stretch_s": tracer.stretch * int(edges[1] - edges[0])}
     drawing.layout["xaxis"] = {
         "type": "date",
@@ -52,7 +53,23 @@ def draw(results: Readable, panels: list[Panel], window: tuple[int, int] | None,
         "spikedash": "solid",
         "spikecolor": "#8792a1",
     }
+    if len(panels) > _PANELS_ON_A_SCREEN:
+        _repeat_axis_on_top(drawing.layout)
     return {"data": drawing.traces, "layout": drawing.layout}
+
+
+def _repeat_axis_on_top(layout: dict[str, Any]) -> None:
+    """Plotly draws an axis only if something refers to it."""
+    place = {"overlaying": "x", "matches": "x", "anchor": "free", "position": 1, "side": "top"}
+    layout["xaxis2"] = place | {
+        "type": "date",
+        "range": layout["xaxis"]["range"],
+        "ticks": "outside",
+        "showgrid": False,
+    }
+    layout["annotations"].append({"text": "", "showarrow": False, "xref": "x2 domain", "yref": "paper", "x": 0, "y": 1})
+    layout["margin"]["t"] += _TOP_AXIS_PX
+    layout["height"] += _TOP_AXIS_PX
 
 
 def _legend_rows(panel: Panel) -> int:

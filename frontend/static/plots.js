@@ -62,7 +62,7 @@
       delete element.dataset.error;
       // A line that was hidden through the legend stays hidden.
       if (entry === this.drawn) figure.data.forEach((trace, index) => { trace.visible = element.data[index].visible; });
-      if (range) figure.layout.xaxis.range = range;
+      for (const axis of [figure.layout.xaxis, figure.layout.xaxis2]) if (range && axis) axis.range = [...range];
       if (this.mark) figure.layout.shapes.push({ ...this.mark });
       paint(figure);
       element.style.height = `${figure.layout.height}px`;
@@ -78,7 +78,7 @@
       element.removeAllListeners("plotly_relayout");
       element.removeAllListeners("plotly_doubleclick");
       element.on("plotly_relayout", (change) => {
-        if ("xaxis.range[0]" in change || "xaxis.range" in change) this.show([...element.layout.xaxis.range]);
+        if (Object.keys(change).some((key) => /^xaxis2?\.range/.test(key))) this.show([...element.layout.xaxis.range]);
       });
       element.on("plotly_doubleclick", () => this.show());
     }
