@@ -29,7 +29,8 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
     """To so many significant digits, but never rounded left of the decimal point."""
     if value is None:
         return "–"
-    decimals = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 6) if value else 0
+    rounded = abs(float(f"{value:.{digits}g}"))
+    decimals = min(max(digits - 1 - math.floor(math.log10(rounded)), 0), 6) if rounded else 0
     text = f"{value:,.{decimals}f}" if round(value, decimals) else "0"
     return f"{text.replace('-', '−')} {unit}".strip()
 

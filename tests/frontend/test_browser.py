@@ -171,6 +171,35 @@ def test_the_report_works_offline_with_its_links_into_the_plot(page, browser, tm
         wait_for_axis(report, "2026-03-01T00:00:00", "2026-03-05T00:00:00")
 
 
+def shown_element(page, name):
+    expect(page.locator(".plot:not(.stale) .annotation").first).to_contain_text(f", {name}")
+
+
+def test_a_flood_is_followed_down_the_river_by_key_and_a_finding_leads_to_its_place(page):
+    flows = [10, 40] * 120
+    model = pond(end="2026-03-11", inflow_m3s={"pond": flows}, limits=[{"quantity": "gauge.discharge_m3s", "max": 35}])
+    gorge = {"from": "pond", "to": "gauge", "routing": {"method": "lag", "lag_h": 3}}
+    upload(page, files_of(model | {"nodes": {"gauge": {}}, "reaches": {"deep gorge + weir": gorge}}))
+    press(page, "Run morning")
+    shown_element(page, "mill")
+    page.locator("#river nav [aria-current]").press("ArrowDown")
+    shown_element(page, "deep gorge + weir")
+    assert plotted(page, "deep gorge + weir.inflow_m3s", "inflow")["y"][:-1] == flows
+    assert plotted(page, "deep gorge + weir.outflow_m3s")["y"][:-1] == [10] * 3 + flows[:-3]
+    page.reload()
+    shown_element(page, "deep gorge + weir")
+
+    page.get_by_text("gauge: 118 violations").click()
+    page.locator("#violations").get_by_role("button", name="Later").click()
+    follow(page, "2026-03-10 12:00 +00:00")
+    shown_element(page, "gauge")
+    wait_for_axis(page, "2026-03-10T06:00:00", "2026-03-10T19:00:00")
+    expect(page.locator(".plot .nsewdrag")).to_be_in_viewport(ratio=1)
+    page.locator("#river nav").get_by_role("link", name="pond").click()
+    shown_element(page, "pond")
+    wait_for_axis(page, "2026-03-10T06:00:00", "2026-03-10T19:00:00")
+
+
 def test_a_run_shows_its_progress_and_can_be_cancelled(page):
     model = slow_pond()
     model["scenarios"]["morning"]["step"] = "5min"

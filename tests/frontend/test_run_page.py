@@ -55,7 +55,7 @@ def test_a_report_lists_a_violation_in_a_system_of_one_node():
 def test_a_run_and_its_downloads_are_unchanged_by_later_edits(admin_client):
     run = run_of(files_of(pond()))
     before = [downloaded(admin_client.get(f"/runs/{run.pk}/{name}")) for name in DOWNLOADS]
-    assert send_form(admin_client, f"/scenarios/{run.scenario_id}/", {"reservoir-0-level": "120"}).status_code == 302
+    assert send_form(admin_client, f"/scenarios/{run.scenario_id}/", {"initial_level_m:pond": "120"}).status_code == 302
     run.system.series.first().points.update(value=1)
     admin_client.post(f"/scenarios/{run.scenario_id}/delete/")
     assert not run.system.scenarios.exists()
@@ -132,7 +132,7 @@ def test_users_text_stays_text_in_pages_and_the_report(admin_client, marked_up_r
     system, scenario = f"/systems/{run.system_id}/", f"/scenarios/{run.scenario_id}/"
     addresses = ("/", system, f"{system}delete/", scenario, f"{scenario}delete/", f"/runs/{run.pk}/")
     pages = [Page(admin_client.get(address)) for address in addresses]
-    pages.append(Page(send_form(admin_client, scenario, {"step": MARKUP, "reservoir-0-level": MARKUP})))
+    pages.append(Page(send_form(admin_client, scenario, {"step": MARKUP, f"initial_level_m:={MARKUP}": MARKUP})))
     pages.append(Page(downloaded(admin_client.get(f"/runs/{run.pk}/report.html")).decode()))
     for page in pages:
         assert MARKUP in page.text

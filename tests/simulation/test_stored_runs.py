@@ -39,7 +39,7 @@ def test_a_cancelled_run_is_not_taken_up(scenario):
 
 def test_cancelling_too_late_keeps_the_results(scenario):
     cancel_run(finished_run(scenario).pk)
-    assert Run.objects.get().status == "done"
+    assert results_of(Run.objects.get()).summary["steps"] == 4
 
 
 @pytest.mark.parametrize(
@@ -50,3 +50,18 @@ def test_a_silent_run_is_queued_again_until_it_has_lost_three_workers(scenario, 
     Run.objects.update(status="running", attempts=attempts, heartbeat=timezone.now() - timedelta(seconds=silent_s))
     requeue_silent_runs()
     assert Run.objects.get().status == status
+
+
+def test_what_a_dead_worker_had_stored_gives_way_to_the_next_attempt(scenario):
+    run = create_run(scenario, None)
+    run.pieces.create(item=1, number=0, content=b"half")
+    execute_run(run.pk)
+    assert results_of(Run.objects.get()).columns["mill.discharge_m3s"].tolist() == [10, 20, 30, 40]
+
+
+def test_a_run_that_is_cancelled_while_it_is_stored_leaves_no_results_behind(scenario):
+    run = create_run(scenario, None)
+    Run.objects.update(status="running", attempts=1)
+    run.pieces.create(item=1, number=0, content=b"half")
+    cancel_run(run.pk)
+    assert not run.pieces.exists()
