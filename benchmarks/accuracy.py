@@ -37,12 +37,12 @@ CASES = (
 )
 
 
-def still_level_rmse_m(inputs: Inputs) -> float | None:
+def still_level_rmse_m(inputs: Inputs, pool: str = "pool") -> float | None:
     """The error of a forecast that the level stays where it was at the last start or restart."""
-    restarts_m = inputs.restart_level_m.get("pool", np.full(len(inputs.clock), np.nan))
-    starts_m = np.append(inputs.initial_level_m["pool"], restarts_m[1:])
+    restarts_m = inputs.restart_level_m.get(pool, np.full(len(inputs.clock), np.nan))
+    starts_m = np.append(inputs.initial_level_m[pool], restarts_m[1:])
     latest = np.maximum.accumulate(np.where(np.isnan(starts_m), 0, np.arange(len(starts_m))))
-    return score(starts_m[latest], inputs.measured["pool.level_m"])["rmse"]
+    return score(starts_m[latest], inputs.measured[f"{pool}.level_m"])["rmse"]
 
 
 def report(case: Case, inputs: Inputs, results: Results) -> bool:
