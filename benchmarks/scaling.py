@@ -1,7 +1,7 @@
 """Time and memory at ten times the plants and ten times the steps: `python -m benchmarks.scaling`.
 
-Each size runs in a process of its own, since a process's peak memory never falls. Times are the processor's, which other
-jobs on the machine disturb less than the clock's. All series are synthetic.
+Each size runs in a process of its own, since a process's peak memory never falls. Times are the processor's, which
+other jobs on the machine disturb less than the clock's. All series are synthetic.
 """
 
 import multiprocessing
@@ -78,7 +78,7 @@ def backed_up(plants: int, steps: int) -> Data:
 
 def network(plants: int, steps: int) -> Data:
     """Each dam has gates, leakage and a guaranteed flow, and below it a reach, a gauge and a user that it supplies."""
-    data = chain(plants, steps) | {"nodes": {}, "reaches": {}, "users": {}}
+    data: Data = chain(plants, steps) | {"nodes": {}, "reaches": {}, "users": {}}
     for at, (name, pool) in enumerate(data["reservoirs"].items()):
         levels_m = [pool["max_level_m"] - 8, pool["max_level_m"] + 5]
         gates = {"fields": 3, "opening_m": [1, 1, 6, 6], "level_m": 2 * levels_m, "discharge_m3s": [0, 60, 0, 300]}

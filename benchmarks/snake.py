@@ -24,6 +24,7 @@ from simulation.engine.results import Results
 from simulation.engine.simulate import simulate
 
 Data = dict[str, Any]
+Records = dict[str, pd.DataFrame]
 
 DAMS = ("lower_granite", "little_goose", "lower_monumental")
 RESTARTS = {"days_2015": "1d", "weeks_2015": "7d"}
@@ -33,11 +34,11 @@ FLOW_BANDS_M3S = [-1, 500, 1000, 1500, 2000, 2500, 3000, 3500, np.inf]
 SHOWN = ("2015-02-12", "2015-03-12")
 
 
-def records_to_fit(folder: Path) -> pd.DataFrame:
-    """The hours of 2014 in which all three dams have a whole record. Columns are keyed by dam and quantity."""
+def records_to_fit(folder: Path) -> Records:
+    """The hours of 2014 in which all three dams have a whole record."""
     records = {dam: pd.read_csv(folder / dam / "hourly.csv", index_col=0, parse_dates=True) for dam in DAMS}
-    table = pd.concat(records, axis=1)
-    return table[table.index <= FITTED_UNTIL].dropna()
+    hours = pd.concat(records, axis=1).dropna().index
+    return {dam: record.loc[hours[hours <= FITTED_UNTIL]] for dam, record in records.items()}
 
 
 def efficiency(record: pd.DataFrame) -> float:
@@ -49,10 +50,10 @@ def by_outflow(record: pd.DataFrame, name: str, levels_m: pd.Series) -> Data:
     """A table of the medians in each band of outflow."""
     table = pd.DataFrame({"outflow_m3s": record.outflow_m3s, name: levels_m})
     medians = table.groupby(pd.cut(record.outflow_m3s, FLOW_BANDS_M3S), observed=True).median()
-    return {column: medians[column].tolist() for column in medians}
+    return {column: medians[column].tolist() for column in table.columns}
 
 
-def tailwaters(records: pd.DataFrame) -> Data:
+def tailwaters(records: Records) -> Data:
     """The next pool reaches up to each of the upper dams. The pool below the last is not in the records."""
     found: Data = {}
     for dam, below in pairwise(DAMS):
@@ -62,7 +63,7 @@ def tailwaters(records: pd.DataFrame) -> Data:
     return found | {DAMS[-1]: by_outflow(last, "tailwater_m", last.tailwater_m)}
 
 
-def inflow_shares(records: pd.DataFrame) -> dict[str, float]:
+def inflow_shares(records: Records) -> dict[str, float]:
     """The local inflow that balances each pool, as a share of the river. Below the first it is mostly meters' error."""
     outflows = [0.0, *(records[dam].outflow_m3s.sum() for dam in DAMS)]
     return dict(zip(DAMS, (np.diff(outflows) / records[DAMS[0]].inflow_reported_m3s.sum()).tolist(), strict=True))
@@ -72,7 +73,7 @@ def _series(dam: str, column: str, **options: Any) -> Data:
     return {"file": f"{dam}/hourly.csv", "column": column, "stamp": "end"} | options
 
 
-def _scenario(records: pd.DataFrame) -> Data:
+def _scenario(records: Records) -> Data:
     river = _series(DAMS[0], "inflow_reported_m3s", fill_gaps="2d")
     return {
         "start": "2015-01-01",

@@ -6,7 +6,7 @@ from pathlib import Path
 from hydrology.engine.faults import refusal, suggest
 
 FOLDER = Path(__file__).parent
-NAMES = ("uvac", "visegrad", "vrla")
+NAMES = ("uvac", "visegrad", "vrla", "drina")
 
 
 def copy_example(name: str, target: Path) -> Path:
