@@ -2,21 +2,19 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from hydrology.engine.clock import Duration, from_wall, local, to_wall
 from hydrology.engine.faults import KeyPath, refusal
 from hydrology.engine.measures import measure_of
-from hydrology.engine.schema import validate
 from hydrology.engine.series import Readings
 from hydrology.engine.spacing import row_length
 from hydrology.rows import Keys
 from hydrology.series_store import save_series
-from simulation.engine.scenario import Scenario
 from simulation.models import Run
 from simulation.result_store import stored_results
+from simulation.scenario_series import series_in
 from simulation.systems import put
 
 
@@ -44,12 +42,12 @@ class EarlierRun:
     def sequel(self) -> Sequel:
         """As many steps again, from the final state. A list was for the old period, and would fit the new by chance."""
         keys, summary = self.repeated(), self.summary
-        lists = [path for path, series, _ in validate(Scenario, keys).series() if series.values is not None]
-        for path in lists:
+        lists = {path: series for path, series in series_in(keys).items() if "values" in series}
+        for path, series in lists.items():
             if path[0] == "measured":
                 del keys["measured"][path[1]]
             else:
-                put(keys, path, _options_at(keys, path) | {"values": []})
+                put(keys, path, series | {"values": []})
         end = Duration.parse(summary["step"]).shift(self.edges[-1:], len(self.edges) - 1, self.run.system.timezone)
         keys |= {
             "description": f"Goes on from run {self.run.pk}{', which is synthetic' * summary['synthetic']}.",
@@ -58,7 +56,7 @@ class EarlierRun:
             "initial_state": summary["state"],
             "initial_level_m": {},
         }
-        return Sequel(keys, lists)
+        return Sequel(keys, list(lists))
 
     def _text(self, time: int) -> str:
         """With an offset only where the wall time comes twice."""
@@ -92,11 +90,3 @@ class EarlierRun:
         )
         tells_its_step = stamp == "instant" or (len(times) > 1 and row_length(times, zone) == step)
         return {"series": row.key} | ({} if tells_its_step else {"step": self.summary["step"]})
-
-
-def _options_at(keys: Keys, path: KeyPath) -> Keys:
-    """Those of a list, which may be written bare."""
-    found: Any = keys
-    for key in path:
-        found = found[key]
-    return found if isinstance(found, dict) else {}

@@ -11,6 +11,7 @@ from simulation.engine.drives import field_names
 from simulation.engine.limits import BOUNDS
 from simulation.engine.model import Model
 from simulation.engine.scenario import SERIES_BY_ELEMENT
+from simulation.scenario_series import keys_by_unit
 
 _Rewrite = Callable[[str], str]
 
@@ -82,8 +83,7 @@ def _rewrite_units(plant: str, operation: Keys, rewrite: _Rewrite) -> None:
     def unit(name: str) -> str:
         return rewrite(f"{plant}.{name}").partition(".")[2]
 
-    by_unit = {"unit_power": ("power_mw",), "unit_discharge": ("discharge_m3s",)}.get(operation["mode"], ())
-    _rekey(operation, ("idle", *by_unit), unit)
+    _rekey(operation, tuple(keys_by_unit(operation)), unit)
     _rekey(operation, ("shares",), lambda name: name if name in Shares.model_fields else unit(name))
 
 

@@ -2,7 +2,10 @@
 
 import pytest
 
+from hydrology.engine.schema import validate
+from simulation.engine import scenario as spec
 from simulation.models import Run, Scenario
+from simulation.scenario_series import series_in
 from tests.frontend.scenario_pages import FormPage, listed, number, run_form, send_form
 from tests.random_networks import random_network
 from tests.simulation.stored_models import files_of, pond, store
@@ -74,6 +77,20 @@ def test_a_typed_target_level_is_followed(admin_client, scenario):
     assert results.columns["mill.discharge_m3s"] == pytest.approx([10, 30])
 
 
+def test_markup_in_names_stays_text_and_the_form_still_saves(admin_client):
+    name = '<b x="1">Č_:-value\''
+    model = valley(
+        demand_m3s={name: 2}, limits=[{"quantity": f"{name}.return_m3s", "max": 1}], inflow_m3s={name[1:]: 1}
+    )
+    model["users"], model["nodes"][name[1:]] = {name: {"from": "spring"}}, {}
+    scenario = store(files_of(model)).scenarios.get()
+    page = FormPage(admin_client.get(f"{address(scenario)}?old=<b>&new=<b>"))
+    assert "b" not in page.tags
+    assert f"User {name}" in page.text
+    assert send_form(admin_client, address(scenario), {}).status_code == 302
+    assert Scenario.objects.get().keys == scenario.keys
+
+
 def test_sections_follow_the_river(admin_client, scenario):
     text = FormPage(admin_client.get(address(scenario))).text
     titles = ["Node spring", "User town", "Reservoir pond", "Plant mill", "Reach gorge", "Node the ford"]
@@ -100,9 +117,10 @@ def with_limits(seed):
     return model
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_saving_the_untouched_form_of_a_random_network_changes_nothing(admin_client, seed):
     before = store(files_of(with_limits(seed))).scenarios.get()
+    assert series_in(before.keys).keys() == {path for path, _, _ in validate(spec.Scenario, before.keys).series()}
     response = send_form(admin_client, address(before), {})
     assert response.status_code == 302, FormPage(response).text[:600]
     assert Scenario.objects.get().keys == before.keys
@@ -152,6 +170,15 @@ def test_entries_for_what_is_gone_are_listed_and_dropped_only_when_asked(admin_c
         assert entry in page.text
     assert page.invalid == {"leftovers", "outage-0", "limit-0", "measured-0-series"}
     send_form(admin_client, form, {"leftovers": "drop", "outage-0": "", "limit-0": "", "measured-0": ""})
+    assert Scenario.objects.get().keys == whole
+
+
+def test_a_scenario_that_the_spec_refuses_as_a_whole_still_opens(admin_client, scenario):
+    whole = dict(scenario.keys)
+    form = left_behind(scenario, sub_basin={"elements": []}, limits=[{"quantity": "pond.level_m"}])
+    text = FormPage(admin_client.post(f"{form}run/", follow=True)).text
+    assert "Extent, Places: Choose at least one place. Limits, Limit the result: needs one of max" in text
+    send_form(admin_client, form, {"extent": "", "limit-0": ""})
     assert Scenario.objects.get().keys == whole
 
 

@@ -1,5 +1,6 @@
 """A section of the scenario form for each element, in the order in which the water passes them."""
 
+from frontend.figures.subjects import river_order
 from frontend.forms.controls import Group, shown_number, typed_number
 from frontend.forms.scenario.fields import Part, ScenarioFields, Section, field_name
 from frontend.forms.scenario.gates import GateControl
@@ -20,18 +21,8 @@ _SELDOM = {
 }
 
 
-def river_order(topology: Topology) -> list[str]:
-    """The places, with each tributary followed down to its mouth before the next begins."""
-    rank = {name: place for place, name in enumerate(topology.upstream_first)}
-    ordered: dict[str, None] = {}
-    waiting = list(rank)
-    while waiting:
-        above = {link.source for link in topology.links_to[waiting[-1]]} - ordered.keys()
-        if above:
-            waiting.append(max(above, key=rank.__getitem__))
-        else:
-            ordered[waiting.pop()] = None
-    return list(ordered)
+def places_in_order(topology: Topology) -> list[str]:
+    return river_order({name: [link.source for link in topology.links_to[name]] for name in topology.places})
 
 
 class ElementSections:
@@ -41,13 +32,13 @@ class ElementSections:
         self.form, model = form, form.model
         self.parts: list[Part] = []
         self.sections: list[Section] = []
-        for name in river_order(model.topology):
+        for name in places_in_order(model.topology):
             if name in model.reservoirs:
                 groups = {("Reservoir", name): self._reservoir(name)}
                 groups |= {("Plant", plant): self._plant(plant) for plant in model.topology.plants_on[name]}
             elif name in model.nodes:
                 inflow = self._series("inflow_m3s", name, "Local inflow").group
-                groups = {("Node", name): Group([inflow, self._seldom(name, ["guaranteed_flow_m3s"])])}
+                groups = {("Node", name): Group([inflow, *self._seldom(name, ["guaranteed_flow_m3s"])])}
             else:
                 groups = {("Reach", name): Group([self._series("inflow_m3s", name, "Lateral inflow").group])}
             for user in model.topology.users_at[name]:
@@ -62,13 +53,13 @@ class ElementSections:
         self.parts.append(control := SeriesAt(self.form, (key, name), label))
         return control
 
-    def _seldom(self, name: str, keys: list[str]) -> Group:
+    def _seldom(self, name: str, keys: list[str], *more: Group) -> list[Group]:
         """What holds a series stands in the open, and the rest behind one line that names it."""
         controls = {_SELDOM[key]: self._series(key, name, _SELDOM[key]) for key in keys}
         unused = {label: control for label, control in controls.items() if not control.is_given}
         title = ", ".join(label.partition(" past")[0].partition(" of the")[0] for label in unused).capitalize()
         folded = Group([control.group for control in unused.values()], title, folded=True)
-        return Group([*(control.group for control in controls.values() if control.is_given), folded], size="run-in")
+        return [*(control.group for control in controls.values() if control.is_given), Group([folded, *more])]
 
     def _reservoir(self, name: str) -> Group:
         form, reservoir, path = self.form, self.form.model.reservoirs[name], ("initial_level_m", name)
@@ -84,14 +75,10 @@ class ElementSections:
         ]
         self.parts += gates
         is_driven = any(gate.drive for gate in gates)
-        return Group(
-            [
-                level,
-                self._series("inflow_m3s", name, "Local inflow").group,
-                self._seldom(name, [key for key in _SELDOM if reservoir.level_area or not key.endswith("_mm")]),
-                Group([gate.group for gate in gates], "Gates and outlets", folded=not is_driven),
-            ]
-        )
+        structures = Group([gate.group for gate in gates], "Gates and outlets", folded=not is_driven)
+        seldom = [key for key in _SELDOM if reservoir.level_area or not key.endswith("_mm")]
+        inflow = self._series("inflow_m3s", name, "Local inflow").group
+        return Group([level, inflow, *self._seldom(name, seldom, structures)])
 
     def _plant(self, name: str) -> Group:
         self.parts.append(control := OperationControl(self.form, name))

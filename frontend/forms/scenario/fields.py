@@ -18,7 +18,8 @@ from simulation.engine.columns import BY_SCENARIO
 from simulation.engine.drives import field_names
 from simulation.engine.model import Model
 from simulation.models import System
-from simulation.systems import stored_keys, system_model
+from simulation.scenario_series import series_in
+from simulation.systems import system_model
 
 _SPARE_ROWS = 4
 
@@ -64,7 +65,8 @@ class ScenarioFields(ModelPartForm):
         self.system, self.keys = system, keys
         self.model = system_model(system, {})
         self.offered: set[KeyPath] = set()  # the paths that have a control
-        stored = Series.objects.filter(Q(basin=system) | Q(key__in=stored_keys(keys) if "start" in keys else []))
+        used = [series["series"] for series in series_in(keys).values() if "series" in series]
+        stored = Series.objects.filter(Q(basin=system) | Q(key__in=used))
         self.lists = {
             "Stored series": {f"series:{series.key}": str(series) for series in stored},
             "Results": {column: column_choice(column) for column in _possible_columns(self.model)},
@@ -98,7 +100,7 @@ class ScenarioFields(ModelPartForm):
         sent = [
             int(match[1]) + 1
             for key in self.data
-            if (match := re.fullmatch(rf"{prefix}-(\d{{1,4}})", key)) and self.data[key]
+            if (match := re.fullmatch(rf"{prefix}-(\d{{1,3}})", key)) and self.data[key]
         ]
         filled = max([len(given), *sent])
         return [

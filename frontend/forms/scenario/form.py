@@ -58,9 +58,13 @@ class ScenarioForm(ScenarioFields):
     def _period(self, name: str) -> Section:
         keys, zone = self.keys, zone_title(self.system.timezone)
         self.paths |= {(key,): key for key in _PERIOD_KEYS}
+        description = keys.get("description", "")
         about: list[str | Group] = [
             Group([self.text("name", "Name", name)], size="wide"),
-            Group([self.text("description", "Description", keys.get("description"), rows=2)], size="rest"),
+            Group(
+                [self.text("description", "Description", description, rows=min(len(description) // 90 + 2, 6))],
+                size="rest",
+            ),
         ]
         period: list[str | Group] = [
             self.text("start", "Start", keys.get("start"), f"in {zone}", placeholder="YYYY-MM-DD hh:mm"),

@@ -9,6 +9,7 @@ from hydrology.rows import Keys
 _BOUNDS = {"max": "At most", "min": "At least", "max_change": "Changing by at most"}
 _OF = [("", "each step"), ("mean", "the mean"), ("total", "the total"), ("min", "the lowest"), ("max", "the highest")]
 _BY_RESULT = [("table", "depending on another result")]
+_BEYOND = "Beyond its rows", [("hold", "use the nearest"), ("extend", "extend the line"), ("error", "stop the run")]
 _TABLE_HELP = "A row for each value of that result, under at, with the limit there."
 
 
@@ -19,11 +20,7 @@ class _Bound:
         self.series = SeriesControl(
             form, name, label, None if table else given, None, _BY_RESULT, "table" if table else ""
         )
-        beyond = [("hold", "use the nearest"), ("extend", "extend the line")]
-        beyond += [("error", "stop the run")] * (table.get("beyond") == "error")
-        self.table = TableControl(
-            form, f"{name}-table", "Limits", table, ["at", "limit"], _TABLE_HELP, ("Beyond its rows", beyond)
-        )
+        self.table = TableControl(form, f"{name}-table", "Limits", table, ["at", "limit"], _TABLE_HELP, _BEYOND)
         self.by = form.result_choice(f"{name}-by", "Depending on", table.get("by"))
         by_result = Group([Group([self.by], size="wide"), self.table.group], when=When(name, ("table",)), size="inner")
         self.group = Group([self.series.group, by_result], size="run-in")
@@ -50,11 +47,11 @@ class LimitRows:
                 form.text(f"{name}-penalty", "Penalty", shown_number(limit.get("penalty")), "marks a soft limit"),
             ]
             shown = [key for key, bound in bounds.items() if bound.is_given] or ["max", "min"]
-            rest = [
+            rest: list[str | Group] = [
                 Group([bound.group for key, bound in bounds.items() if key not in shown], "Other bounds", folded=True),
                 Group(window, "Window and penalty", folded=not limit.keys() & {"of", "over", "penalty"}),
             ]
-            details = Group([*(bounds[key].group for key in shown), *rest], when=When(name), size="run-in")
+            details = Group([*(bounds[key].group for key in shown), Group(rest)], when=When(name), size="run-in")
             rows.append(Group([quantity, details], when=when, size="ruled"))
             self.bounds[name] = bounds
         self.section = section_of_rows("Limits", rows, list(self.bounds)[-1])

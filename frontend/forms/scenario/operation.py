@@ -51,8 +51,8 @@ class OperationControl:
         self.chart.group.when = When(self.aim, ("chart",))
         aim = Group([Group([self.aim], size="wide"), self.chart.group], "Choice of units", When(name, _CHOOSING))
         aim.folded = "unit_choice" not in self.keys
-        idling = Group(title="Idling", when=When(name), folded="idle" not in self.keys)
-        self.group.items += [self.shares.group, aim, idling]
+        idling = Group(title="Idling", folded="idle" not in self.keys)
+        self.group.items += [self.shares.group, Group([aim, idling], when=When(name))]
         for unit, facts in plant.each_unit.items():
             if facts.idle_discharge_m3s is not None:
                 self._add_series(("idle", unit), f"{unit} spins without load while this is 1", MODE_NAMES, idling)

@@ -51,7 +51,7 @@ class SeriesControl:
         per_day = " a day" * bool(measure and measure.over_step == "total")
         values = "" if source == "kept" else " ".join(shown_number(value) or "-" for value in keys.get("values", []))
         days = "\n".join(f"{day} {shown_number(value)}" for day, value in sorted(keys.get("yearly", {}).items()))
-        options: list[str | Group] = [
+        options = [
             form.choice(f"{name}-stamp", "A row's time names", keys.get("stamp"), [("", "as stored"), *STAMPS]),
             form.text(f"{name}-unit", "Unit", keys.get("unit"), "if other: cm, cfs, kW"),
             form.text(f"{name}-scale", "Multiply by", shown_number(keys.get("scale")), inputmode="decimal"),
@@ -66,17 +66,20 @@ class SeriesControl:
             f"{name}-yearly",
             f"Days and values{unit}{per_day}",
             days,
-            "a line for each: month-day and value, as in 04-15 12.5",
+            "a line each, month first: 04-15 12.5",
             rows=min(max(days.count("\n") + 1, 2), 6),
         )
         self.is_given = bool(source)
+        used: list[str | Group] = [field for key, field in zip(_OPTIONS, options, strict=True) if key in keys]
+        has_options = When(name, (*_TYPED, "kept", "series:"))
         self.group = Group(
             [
                 Group([form.shared_choice(name, label, source, choices, "Stored series")], size="wide"),
                 Group([number], when=When(name, ("value",)), size="slim"),
                 Group([listed], when=When(name, ("values",)), size="wide"),
                 Group([yearly], when=When(name, ("yearly",)), size="wide"),
-                Group(options, "Options", When(name, (*_TYPED, "kept", "series:")), not keys.keys() & set(_OPTIONS)),
+                Group(used, when=has_options, size="run-in"),
+                Group([field for field in options if field not in used], "Options", has_options, folded=True),
             ],
             size="series",
         )

@@ -3,7 +3,7 @@
 from django import forms
 
 from frontend.forms.controls import Group, When
-from frontend.forms.scenario.elements import river_order
+from frontend.forms.scenario.elements import places_in_order
 from frontend.forms.scenario.fields import ScenarioFields, Section, field_name
 from frontend.forms.scenario.series import SeriesControl
 from hydrology.engine.faults import InputError, KeyPath
@@ -32,7 +32,7 @@ class SubBasinSection:
             initial=self.given,
             help_text=_PLACES_HELP,
             required=False,
-            choices=[(name, name) for name in river_order(topology)],
+            choices=[(name, name) for name in places_in_order(topology)],
         )
         chosen = [name for name in form["places"].value() or [] if name in topology.places]
         cut = Cut(topology, chosen)

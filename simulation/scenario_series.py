@@ -1,0 +1,41 @@
+"""Finds the series in a stored scenario's keys without the spec, which refuses a scenario that needs mending."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from hydrology.engine.faults import KeyPath
+from hydrology.engine.series import Series
+from hydrology.rows import Keys
+from simulation.engine.limits import BOUNDS
+from simulation.engine.scenario import SERIES_BY_ELEMENT
+
+_BY_UNIT = {"unit_power": "power_mw", "unit_discharge": "discharge_m3s"}
+
+
+def keys_by_unit(operation: Keys) -> list[str]:
+    """Those that hold a series for each unit."""
+    return [key for key in operation if key in ("idle", _BY_UNIT.get(operation["mode"]))]
+
+
+def series_in(keys: Keys) -> dict[KeyPath, Keys]:
+    """By path, each in its full form."""
+    return {path: Series.prepare(series, None) for path, series in _series(keys)}
+
+
+def _series(keys: Keys) -> Iterator[tuple[KeyPath, Any]]:
+    for key in (*SERIES_BY_ELEMENT, "measured"):
+        yield from (((key, name), series) for name, series in keys.get(key, {}).items())
+    for plant, operation in keys.get("operation", {}).items():
+        for key, given in operation.items():
+            if key in keys_by_unit(operation):
+                yield from ((("operation", plant, key, unit), series) for unit, series in given.items())
+            elif key not in ("mode", "shares", "unit_choice"):
+                yield ("operation", plant, key), given
+    for key in ("edge_m3s", "edge_level_m"):
+        yield from ((("sub_basin", key, name), own) for name, own in keys.get("sub_basin", {}).get(key, {}).items())
+    for index, limit in enumerate(keys.get("limits", [])):
+        for key, bound in limit.items():
+            if key in BOUNDS and not (isinstance(bound, dict) and "by" in bound):
+                yield ("limits", index, key), bound
+    if "price_eur_mwh" in keys:
+        yield ("price_eur_mwh",), keys["price_eur_mwh"]
