@@ -63,6 +63,5 @@ def drina(example: Example) -> None:
         "ljubovida_m3s": _flood(example, 4, 110, 54),
         "uvac_mw": np.where(np.tile(HOURLY_LOAD_RATIOS, 7) >= 0.5, 33, 0),
         "storage_mw": np.tile(STORAGE_DAY_MW, 7),
-        "visegrad_level_m": np.interp(np.arange(1, 169), [0, 40, 66, 90], [335, 331.5, 331.5, 335.5]).round(3),
     }
     example.write("hourly.csv", pd.DataFrame(week, hours))

@@ -276,7 +276,9 @@ scenarios:
       kokin_brod: {mode: uniform_power, power_mw: 20}
       bistrica: {mode: run_of_river}
       potpec: {mode: target_level, level_m: 434.5}
-      visegrad: {mode: target_level, level_m: {file: hourly.csv, column: visegrad_level_m}}
+      visegrad:
+        mode: target_level
+        level_m: {yearly: {11-29: 335, 12-01: 331.5, 12-02: 332.5, 12-03: 335.5, 12-06: 335.5}}
       bajina_basta: {mode: uniform_power, power_mw: 360}
       bajina_basta_storage: {mode: uniform_power, power_mw: {file: hourly.csv, column: storage_mw}}
       zvornik: {mode: target_level, level_m: 156.5}
