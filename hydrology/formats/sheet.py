@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from difflib import SequenceMatcher
 from itertools import permutations
 from typing import TypeAlias
 
@@ -116,8 +117,16 @@ def _misreadings(name: str) -> Iterator[str]:
             yield name.encode(written).decode(read)
 
 
-def _plain(name: str) -> str:
+def without_unit(name: str) -> str:
     bracketed = _BRACKETED.search(name)
-    if bracketed and is_unit(bracketed[1]):
-        name = name[: bracketed.start()]
-    return re.sub(r"[\s_-]+", "_", name.strip()).casefold()
+    return name[: bracketed.start()] if bracketed and is_unit(bracketed[1]) else name
+
+
+def resembles(heading: str, name: str) -> bool:
+    """Whether a heading was probably meant as a column's name: `Gate opening (m)` or `openning_m` as `opening_m`."""
+    quantity = name.rpartition("_")[0] or name
+    return f"_{quantity}_" in f"_{_plain(heading)}_" or SequenceMatcher(None, _plain(heading), name).ratio() >= 0.85
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", without_unit(name).strip()).casefold()
