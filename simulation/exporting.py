@@ -13,9 +13,16 @@ from simulation.engine.model import Model
 from simulation.engine.yaml_text import to_yaml
 from simulation.systems import scenario_keys
 
+INCOMPLETE_NAME = "incomplete-scenarios.yaml"
 
-def export_model(model: Model, source: StoredSeries, also: Iterable[models.Series] = ()) -> Bundle:
-    """With the series that the model's scenarios use, and `also` those."""
+
+def export_model(
+    model: Model, source: StoredSeries, also: Iterable[models.Series] = (), set_aside: Iterable[str] = ()
+) -> Bundle:
+    """With the series that the model's scenarios use, and `also` those.
+
+    The scenarios to `set_aside` go into a file of their own, since one that is incomplete would spoil the model.
+    """
     used = [series.series for scenario in model.scenarios.values() for _, series, _ in scenario.series()]
     rows = {row.key: row for row in [*also, *(source.row(key) for key in used if key)]}
     files: dict[str, dict[str, Readings]] = {}
@@ -40,7 +47,10 @@ def export_model(model: Model, source: StoredSeries, also: Iterable[models.Serie
     synthetic = model.synthetic or any(row.synthetic for row in rows.values())
     data = model.model_copy(update={"synthetic": synthetic}).dump()
     data["scenarios"] = {name: scenario_keys(scenario, as_file) for name, scenario in model.scenarios.items()}
+    aside = {name: data["scenarios"].pop(name) for name in set_aside}
     texts = {MODEL_NAME: to_yaml(data)} | {name: series_csv(own, synthetic=synthetic) for name, own in files.items()}
+    if aside:
+        texts[INCOMPLETE_NAME] = to_yaml({"scenarios": aside})
     return {name: text.encode() for name, text in texts.items()}
 
 

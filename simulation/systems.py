@@ -13,6 +13,7 @@ from hydrology.rows import Keys, node_keys, reach_keys, reservoir_keys, save_pla
 from plants.rows import plant_keys, save_plants
 from simulation.engine import scenario as spec
 from simulation.engine.model import FORMAT, Model
+from simulation.engine.scenario_checks import check_scenario
 from simulation.models import Scenario, System
 
 
@@ -64,6 +65,18 @@ def system_model(system: System, scenarios: dict[str, Keys] | None = None, conte
     if scenarios is None:
         scenarios = {row.name: row.keys for row in system.scenarios.all()}
     return validate(Model, system_keys(system) | {"scenarios": scenarios}, context)
+
+
+def model_as_it_stands(system: System) -> tuple[Model, dict[str, list[Fault]]]:
+    """With all its scenarios, even those that no longer fit its elements; and what each of those lacks."""
+    model, scenarios, incomplete = system_model(system, {}), {}, {}
+    for row in system.scenarios.all():
+        scenarios[row.name] = validate(spec.Scenario, row.keys)
+        try:
+            check_scenario(model.topology, scenarios[row.name], model.timezone)
+        except InputError as error:
+            incomplete[row.name] = error.faults
+    return model.model_copy(update={"scenarios": scenarios}), incomplete
 
 
 def scenario_keys(scenario: spec.Scenario, rewrite: Callable[[Series], Series] = lambda series: series) -> Keys:

@@ -1,5 +1,5 @@
 """The routes of the pages."""
 
-from frontend.urls import runs, scenarios, systems
+from frontend.urls import elements, runs, scenarios, systems
 
-urlpatterns = [*systems.urlpatterns, *scenarios.urlpatterns, *runs.urlpatterns]
+urlpatterns = [*systems.urlpatterns, *scenarios.urlpatterns, *runs.urlpatterns, *elements.urlpatterns]

@@ -5,16 +5,19 @@ from django.core.paginator import Paginator
 from django.db.models import Count, Max, Prefetch
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
 from frontend.figures.schematic import schematic
+from frontend.forms.system import SystemForm
 from frontend.views.downloads import attachment
 from hydrology.engine.faults import InputError, refusal
 from hydrology.series_store import StoredSeries
+from simulation.addresses import KINDS, SECTIONS
 from simulation.engine.bundle import from_uploads, open_bundle, require_room, to_zip
 from simulation.exporting import export_model
 from simulation.importing import Imported, import_model
 from simulation.models import Run, System
-from simulation.systems import delete_system, system_model
+from simulation.systems import delete_system, model_as_it_stands
 
 _RUNS_ON_A_PAGE = 10
 
@@ -29,9 +32,27 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     system = get_object_or_404(System, pk=pk)
-    model = system_model(system)
+    model, incomplete = model_as_it_stands(system)
     runs = Paginator(system.runs.select_related("started_by"), _RUNS_ON_A_PAGE).get_page(request.GET.get("runs"))
-    return render(request, "system.html", {"system": system, "model": model, "runs": runs, "drawing": schematic(model)})
+    context = {"system": system, "model": model, "incomplete": incomplete, "runs": runs, "drawing": schematic(model)}
+    return render(request, "system.html", context | {"sections": SECTIONS, "kinds": KINDS})
+
+
+def create(request: HttpRequest) -> HttpResponse:
+    return _form_page(request, System(), {"back": reverse("systems")})
+
+
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    system = get_object_or_404(System, pk=pk)
+    return _form_page(request, system, {"system": system, "back": reverse("system", args=[pk])})
+
+
+def _form_page(request: HttpRequest, system: System, context: dict[str, object]) -> HttpResponse:
+    form = SystemForm(request.POST if request.method == "POST" else None, system)
+    if not form.save():
+        return render(request, "element_form.html", context | {"form": form})
+    messages.success(request, f"{system.name} is saved.")
+    return redirect("system", system.pk)
 
 
 def upload(request: HttpRequest) -> HttpResponse:
@@ -56,7 +77,8 @@ def _import_uploads(request: HttpRequest) -> Imported:
 
 def download(request: HttpRequest, pk: int) -> StreamingHttpResponse:
     system = get_object_or_404(System, pk=pk)
-    bundle = export_model(system_model(system), StoredSeries(), system.series.all())
+    model, incomplete = model_as_it_stands(system)
+    bundle = export_model(model, StoredSeries(), system.series.all(), set_aside=incomplete)
     return attachment([to_zip(bundle)], system.name, "zip")
 
 

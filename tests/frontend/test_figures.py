@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -7,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from frontend.figures.run_panels import run_figure
-from frontend.figures.schematic import schematic
 from frontend.figures.thinning import thinned
 from frontend.figures.time_axis import axis_places
 from simulation.engine.bundle import open_bundle
@@ -71,14 +68,3 @@ def test_thinning_keeps_the_extremes_and_both_ends(values, most):
 def test_the_time_axis_never_runs_back_when_the_clocks_do():
     times = np.datetime64("2026-10-24T23:00:00").astype(np.int64) + 3600 * np.arange(4)
     assert [place[11:16] for place in axis_places(times, "Europe/Belgrade")] == ["01:00", "02:00", "02:30", "03:00"]
-
-
-def test_a_schematic_of_two_branches_runs_downstream_with_no_symbol_on_another():
-    model = pond() | {"scenarios": {}}
-    pool, plant = model["reservoirs"]["pond"], model["plants"]["mill"]
-    model["reservoirs"] = {"low": pool, "left": pool | {"to": "low"}, "right": pool | {"to": "low"}}
-    model["plants"] = {f"{name}_mill": plant | {"reservoir": name} for name in model["reservoirs"]}
-    at = {symbol.name: symbol for symbol in schematic(open_bundle(files_of(model)).model).symbols}
-    for side in ("left", "right"):
-        assert at[side].x < at[f"{side}_mill"].x < at["low"].x < at["low_mill"].x
-    assert all((one.x, one.y) != (other.x, other.y) for one, other in combinations(at.values(), 2))

@@ -1,0 +1,143 @@
+"""The plots of reservoirs, structures, nodes and reaches."""
+
+import math
+
+import numpy as np
+
+from frontend.facts import channel_of
+from frontend.figures.curves import Plot
+from hydrology.engine.clock import HOUR_S
+from hydrology.engine.nodes import Node, Rating, SectionRating, SplitTable
+from hydrology.engine.reaches import MuskingumCunge, Reach
+from hydrology.engine.reservoirs import PoolBelow, Reservoir, Tailwater, TailwaterRating
+from hydrology.engine.schema import validate
+from hydrology.engine.sections import Friction, Survey, Trapezoid
+from hydrology.engine.structures import Leakage, Structure
+from hydrology.formats.files import UploadedFiles
+from simulation.engine.gathering import gather
+from simulation.engine.model import Model
+from simulation.engine.simulate import simulate
+
+FLOW, LEVEL = "Discharge, m³/s", "Level, m"
+_SHOWN_DEPTH_M = 5.0
+"""Of a trapezoid, which has no top."""
+_ROLES = ("simulated", "demanded", "inflow", "spill", "ink")
+_MARKS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross")
+_STEPS_A_PASSAGE = 12
+
+
+def reservoir_plots(reservoir: Reservoir) -> list[Plot]:
+    storage, area = reservoir.level_volume, reservoir.level_area
+    plots = [Plot("Volume by level", "Volume, hm³", LEVEL).table(storage.ys, storage.xs)]
+    if area:
+        plots.append(Plot("Surface by level", "Area, km²", LEVEL).table(area.ys, area.xs))
+    plots = [_with_limits(plot, reservoir) for plot in plots] + tailwater_plots(reservoir.tailwater)
+    for name, structure in reservoir.structures.items():
+        plots.append(structure_plot(f"{reservoir.kind_of(name)[:-1].capitalize()} {name}", structure, reservoir))
+    return plots + ([structure_plot("Leakage", reservoir.leakage, reservoir)] if reservoir.leakage else [])
+
+
+def _with_limits(plot: Plot, reservoir: Reservoir) -> Plot:
+    return plot.level(reservoir.min_level_m, "lowest level").level(reservoir.max_level_m, "highest level")
+
+
+def tailwater_plots(tailwater: Tailwater | None) -> list[Plot]:
+    if isinstance(tailwater, TailwaterRating):
+        return [Plot("Tailwater", "Outflow, m³/s", LEVEL).table(tailwater.xs, tailwater.ys)]
+    if not isinstance(tailwater, PoolBelow):
+        return []
+    tables = (
+        (f"Tailwater's rise above {tailwater.reservoir}", "Rise, m", tailwater.rise),
+        ("Lowest tailwater", LEVEL, tailwater.rating),
+    )
+    return [Plot(title, "Outflow, m³/s", axis).table(table.xs, table.ys) for title, axis, table in tables if table]
+
+
+def structure_plot(title: str, structure: Leakage, reservoir: Reservoir) -> Plot:
+    fields = structure.fields if isinstance(structure, Structure) else 1
+    plot = Plot(title, FLOW, LEVEL, f"One of its {fields} fields." if fields > 1 else "")
+    has_gates = isinstance(structure, Structure) and structure.has_gates
+    for number, (opening_m, (levels_m, flows_m3s)) in enumerate(structure.lines.items()):
+        _one_of_many(plot, number, flows_m3s.tolist(), levels_m.tolist(), f"open {opening_m:g} m" * has_gates)
+    return plot.level(reservoir.max_level_m, "highest level")
+
+
+def _one_of_many(plot: Plot, number: int, xs: list[float], ys: list[float], name: str) -> None:
+    plot.table(xs, ys, name, _ROLES[number % len(_ROLES)], marker={"symbol": _MARKS[number % len(_MARKS)]})
+
+
+def node_plots(node: Node) -> list[Plot]:
+    plots = []
+    if isinstance(node.rating, Rating):
+        plots.append(Plot("Rating curve", FLOW, LEVEL).table(node.rating.ys, node.rating.xs))
+    elif isinstance(node.rating, SectionRating):
+        flows_m3s = np.linspace(0, 1, 101) ** 2 * _full_flow_m3s(node.rating, node.rating.section)
+        plots.append(Plot("Rating curve", FLOW, LEVEL).line(flows_m3s, node.rating.level_at(flows_m3s)))
+        plots.append(_section_plot(node.rating.section))
+    if isinstance(node.split, SplitTable):
+        plots.append(Plot("Split", "Discharge at the node, m³/s", "Branch's flow, m³/s"))
+        for number, (branch, flows) in enumerate(node.split.branches.items()):
+            _one_of_many(plots[-1], number, node.split.discharge_m3s, flows, branch)
+    return plots
+
+
+def _full_flow_m3s(friction: Friction, section: Trapezoid | Survey) -> float:
+    flow = friction.uniform_flow(section)
+    top_m = section.top_m if section.bed_m < section.top_m < math.inf else section.bed_m + _SHOWN_DEPTH_M
+    return float(np.interp(top_m, flow.level_m, flow.discharge_m3s))
+
+
+def _section_plot(section: Trapezoid | Survey) -> Plot:
+    plot = Plot("Cross-section", "Station, m", "Elevation, m")
+    if isinstance(section, Trapezoid):
+        side_m, top_m = section.side_slope * _SHOWN_DEPTH_M, section.bed_m + _SHOWN_DEPTH_M
+        plot.note = f"Its sides go on above the {_SHOWN_DEPTH_M:g} m that are drawn."
+        stations_m = np.cumsum([0, side_m, section.width_m, side_m])
+        return plot.line(stations_m, [top_m, section.bed_m, section.bed_m, top_m], role="ink")
+    plot.table(section.station_m, section.elevation_m, role="ink")
+    if section.banks_m:
+        banks_m = np.interp(section.banks_m, section.station_m, section.elevation_m)
+        marker = {"symbol": "triangle-down", "size": 12}
+        plot.line(section.banks_m, banks_m, "banks", "demanded", mode="markers", marker=marker)
+    return plot
+
+
+def _flow_range_m3s(routing: MuskingumCunge) -> tuple[float, float]:
+    return routing.discharge_range_m3s if routing.celerity else (0.0, _full_flow_m3s(routing, channel_of(routing)))
+
+
+def reach_plots(reach: Reach) -> list[Plot]:
+    if not isinstance(routing := reach.routing, MuskingumCunge):
+        return []
+    low_m3s, high_m3s = _flow_range_m3s(routing)
+    flows_m3s = np.linspace(max(low_m3s, high_m3s / 50), high_m3s, 80)
+    travel_s = np.array([routing.travel_at_s(flow) for flow in flows_m3s])
+    speed = Plot("Speed of a flood wave", FLOW, "Wave speed, m/s")
+    travel = Plot("Travel time of a flood wave", FLOW, "Travel time, h").line(flows_m3s, travel_s / HOUR_S)
+    if routing.celerity:
+        return [speed.table(routing.celerity.xs, routing.celerity.ys), travel]
+    return [speed.line(flows_m3s, routing.length_m / travel_s), travel, _section_plot(channel_of(routing))]
+
+
+def pulse_plot(reach: Reach) -> Plot:
+    """A made-up wave, run through the reach alone by the simulator itself."""
+    low_m3s, peak_m3s = _flow_range_m3s(reach.routing) if isinstance(reach.routing, MuskingumCunge) else (0.0, 100.0)
+    base_m3s = low_m3s + (peak_m3s - low_m3s) / 5
+    minutes = min(max(round(reach.travel_s((base_m3s + peak_m3s) / 2) / 60 / _STEPS_A_PASSAGE), 1), 500_000)
+    steps = np.arange(8 * _STEPS_A_PASSAGE)
+    wave = np.sin(np.pi * np.clip((steps - 3) / (3 * _STEPS_A_PASSAGE), 0, 1)) ** 2
+    start = np.datetime64("2000-01-01T00:00")
+    scenario = {
+        "start": str(start),
+        "end": str(start + np.timedelta64(minutes * len(steps), "m")),
+        "step": f"{minutes}min",
+        "inflow_m3s": {"top": (base_m3s + (peak_m3s - base_m3s) * wave).tolist()},
+    }
+    river = {"from": "top", "routing": reach.routing.model_dump()}
+    model = validate(Model, {"nodes": {"top": {}}, "reaches": {"river": river}, "scenarios": {"pulse": scenario}})
+    columns = simulate(gather(model, "pulse", UploadedFiles({}))).columns
+    plot = Plot("", f"Time, h (in steps of {minutes} min)", FLOW)
+    for name, role, dash in (("inflow", "inflow", "dot"), ("outflow", "simulated", "solid")):
+        style = {"shape": "hv", "width": 2, "dash": dash}
+        plot.line(steps * minutes / 60, columns[f"river.{name}_m3s"], name, role, line=style)
+    return plot

@@ -1,0 +1,39 @@
+// Draws an element's curves in the page's colours. Each follows its box as JSON, or is fetched.
+(() => {
+  const config = { responsive: true, displaylogo: false, showTips: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+  const token = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+  function draw(element, figure) {
+    const { data, layout } = structuredClone(figure);
+    for (const trace of data) {
+      const color = token(trace.meta.role);
+      trace.line.color = color;
+      if (trace.contours) trace.contours.labelfont.color = color;
+      else trace.marker = { ...trace.marker, color };
+      if (trace.fill) trace.fillcolor = `${color}33`;
+    }
+    for (const shape of layout.shapes) shape.line.color = shape.label.font.color = token("quiet");
+    layout.paper_bgcolor = layout.plot_bgcolor = token("surface");
+    layout.font = { color: token("ink"), family: token("font"), size: 12 };
+    layout.modebar = { bgcolor: token("surface"), color: token("quiet"), activecolor: token("ink") };
+    layout.xaxis.gridcolor = layout.yaxis.gridcolor = token("line");
+    return Plotly.react(element, data, layout, config);
+  }
+
+  async function load(element) {
+    if (!element.dataset.url) return JSON.parse(element.nextElementSibling.textContent);
+    try {
+      return await (await fetch(element.dataset.url)).json();
+    } catch {
+      return { error: "The plot could not be loaded. Reload the page to try again." };
+    }
+  }
+
+  document.querySelectorAll(".curve").forEach(async (element) => {
+    const figure = await load(element);
+    element.dataset.note = figure.error ?? "";
+    if (figure.error) return;
+    await draw(element, figure);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => draw(element, figure));
+  });
+})();

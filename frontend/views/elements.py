@@ -1,0 +1,85 @@
+"""The pages of a system's elements and of their parts: seeing, making, changing and deleting them."""
+
+from contextlib import suppress
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from frontend.element_pages import element_page
+from frontend.figures.river_curves import pulse_plot
+from frontend.forms.element import ElementForm
+from hydrology.engine.faults import InputError
+from hydrology.engine.reaches import Reach
+from hydrology.engine.schema import validate
+from hydrology.row_keys import Keys
+from simulation.addresses import KINDS, SECTIONS, Address
+from simulation.editing import delete_element, plan_removal
+from simulation.engine.model import Model
+from simulation.models import System
+from simulation.systems import system_keys
+
+
+def _find(
+    pk: int, section: str, name: str = "", part: str = "", key: str = "", *, must_exist: bool
+) -> tuple[System, Keys, Address]:
+    system = get_object_or_404(System, pk=pk)
+    keys, address = system_keys(system), Address(section, name)
+    if section not in SECTIONS or (part and part not in address.kind.parts):
+        raise Http404
+    address = address.part(part, key) if part else address
+    if must_exist and not address.exists(keys):
+        raise Http404
+    return system, keys, address
+
+
+def _page(request: HttpRequest, template: str, system: System, address: Address, **context: object) -> HttpResponse:
+    def link(to: Address, action: str = "") -> str:
+        return _link(system, to, action)
+
+    return render(request, template, {"system": system, "address": address, "link": link, "kinds": KINDS} | context)
+
+
+def _link(system: System, address: Address | None, action: str = "") -> str:
+    """To an element's page, or to its form if it is yet to be made; with no address, to the system's."""
+    if address is None:
+        return reverse("system", args=[system.pk])
+    if not address.name:
+        return reverse("element-new", args=[system.pk, *address.path[:-1]])
+    return reverse(f"element-{action}" if action else "element", args=[system.pk, *address.path])
+
+
+def detail(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
+    system, keys, address = _find(pk, **place, must_exist=True)
+    return _page(request, "element.html", system, address, page=element_page(system, validate(Model, keys), address))
+
+
+def pulse(request: HttpRequest, pk: int, name: str) -> JsonResponse:
+    _, keys, address = _find(pk, "reaches", name, must_exist=True)
+    try:
+        return JsonResponse(pulse_plot(validate(Reach, keys["reaches"][address.name])).figure())
+    except InputError as error:
+        return JsonResponse({"error": f"No wave can be run through this reach: {error.faults[0].reason}"})
+
+
+def edit(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
+    system, keys, address = _find(pk, must_exist=request.method != "POST", **place)
+    form = ElementForm(request, system, keys, address)
+    if not (saved := form.save()):
+        back = _link(system, address if address.name else address.owner)
+        return _page(request, "element_form.html", system, address, form=form, back=back)
+    messages.success(request, f"The {saved} is saved.")
+    for note in form.notes:
+        messages.warning(request, note)
+    return redirect(_link(system, saved))
+
+
+def delete(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
+    system, _, address = _find(pk, **place, must_exist=True)
+    if request.method == "POST":
+        with suppress(InputError):  # the page then says what is in the way
+            delete_element(system, address)
+            messages.success(request, f"The {address} is deleted.")
+            return redirect(_link(system, address.owner))
+    return _page(request, "element_delete.html", system, address, removal=plan_removal(system, address))
