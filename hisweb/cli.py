@@ -5,6 +5,7 @@ import atexit
 import gc
 import io
 import sys
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -74,12 +75,15 @@ def _run(options: argparse.Namespace) -> int:
 
     from frontend.report import render_report
     from frontend.terminal import print_summary
+    from hydrology.formats.files import FolderFiles
     from simulation.engine.model_file import ModelFile
     from simulation.engine.result_files import summary_chunks
     from simulation.engine.simulate import load_engine, simulate
 
     model_file = ModelFile.open(options.model)
     inputs = model_file.inputs(options.scenario)
+    # The rows of a long series file take more memory than its series, and are needed no more.
+    model_file = replace(model_file, files=FolderFiles(options.model.parent))
     load_engine(_tell)
     with model_file.placing_faults():
         results = simulate(inputs)

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from importlib.metadata import version
 
+import numpy as np
+
 from hydrology.engine.clock import iso_texts
 from hydrology.engine.kernel.jit import is_on_disk
 from hydrology.engine.kernel.records import Floats
@@ -49,6 +51,7 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
     for first in range(0, count, chunk):
         run_steps(arrays.network, first, min(first + chunk, count))
         progress(min(first + chunk, count) / count)
+    arrays.network = arrays.network._replace(inputs=np.zeros((0, 0)))  # its room is needed for the columns
     results = _report(inputs, arrays)
     results.summary["solve_seconds"] = time.perf_counter() - started
     return results
