@@ -17,7 +17,7 @@ class _Maker:
     def __init__(self, dice, constant):
         self.dice, self.constant = dice, constant
         self.data = {"reservoirs": {}, "nodes": {"sea": {}}, "reaches": {}, "plants": {}, "users": {}}
-        self.scenario = {}
+        self.scenario, self.targets = {}, {}
 
     def model(self, step):
         names = [f"{self.dice.choice('rrn')}{number}" for number in range(self.dice.randint(2, 7))]
@@ -131,8 +131,10 @@ class _Maker:
                 {"mode": 8, "discharge_m3s": {"A1": self.series(0, 70), "A2": self.series(0, 70)}},
                 {"mode": "target_level", "level_m": self.series(floor + 56, floor + 74)},
             ]
-        self.data["plants"][name] = keys
-        self.give("operation", name, self.dice.choice(operations))
+        self.data["plants"][name], operation = keys, self.dice.choice(operations)
+        if "level_m" in operation:
+            operation["level_m"] = self.targets.setdefault(reservoir, operation["level_m"])
+        self.give("operation", name, operation)
 
     def user(self, name, source, below):
         keys = {"from": source, "priority": self.dice.randint(1, 3)}

@@ -24,7 +24,12 @@ class Rating(Curve):
     def check(self) -> None:
         super().check()
         self.require_within("discharge_m3s", 0)
-        self.require_rising("discharge_m3s", "discharges must rise with level")
+        self.require_rising("discharge_m3s", "discharges must rise with level", first_row=self._first_row)
+
+    @property
+    def _first_row(self) -> int:
+        """A table may begin with several dry levels; the last of them is that of no flow."""
+        return int(np.clip(np.argmax(np.array(self.discharge_m3s) > 0) - 1, 0, None))
 
     @property
     def discharge_range_m3s(self) -> tuple[float, float]:
@@ -32,7 +37,9 @@ class Rating(Curve):
 
     def level_at(self, discharge_m3s: Floats) -> Floats:
         interpolate = np.interp if self.beyond == "hold" else extended
-        return np.asarray(interpolate(discharge_m3s, self.discharge_m3s, self.level_m))
+        return np.asarray(
+            interpolate(discharge_m3s, self.discharge_m3s[self._first_row :], self.level_m[self._first_row :])
+        )
 
 
 class SectionRating(Friction):

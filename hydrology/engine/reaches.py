@@ -52,7 +52,7 @@ class Muskingum(Spec):
     plain: bool = False  # keep the recurrence as it is, even at a step shorter than 2KX
 
     def would_dip(self, step_s: float) -> bool:
-        return step_s < 2 * self.k_h * HOUR_S * self.x
+        return step_s < 2 * self.k_h * HOUR_S * self.x * (1 - 1e-12)
 
     def channel(self, step_s: float) -> Channel:
         """Where the step is shorter than 2KX, part of K becomes a pure delay.

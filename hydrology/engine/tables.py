@@ -78,9 +78,9 @@ class Table(Spec):
             for cells in self.columns.values():
                 cells.reverse()
 
-    def require_rising(self, column: str, rule: str = "") -> None:
+    def require_rising(self, column: str, rule: str = "", first_row: int = 0) -> None:
         noun, unit = column.split("_")[0], measure_of(column).unit
-        for row, (before, after) in enumerate(pairwise(self.columns[column]), start=1):
+        for row, (before, after) in enumerate(pairwise(self.columns[column][first_row:]), start=first_row + 1):
             if after <= before:
                 change = f"falls from {before:.10g} to" if after < before else "stays at"
                 rule = rule or f"{column} must rise from row to row"

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrology.engine.clock import HOUR_S, say
+from hydrology.engine.clock import say
 from hydrology.engine.faults import Fault, InputError
+from hydrology.engine.kernel.pools import Drive
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reaches import Muskingum, MuskingumCunge
 from hydrology.engine.reservoirs import HM3
 from plants.engine.kernel.selection import MOST_SETS
 from plants.engine.operation import ChoosesUnits
 from simulation.engine.arrays import Arrays
+from simulation.engine.drives import gates_of
 from simulation.engine.findings import figure
 from simulation.engine.kernel.layout import NodeOutput, PlantOutput
 from simulation.engine.packing.reaches import usual_step_s
@@ -34,7 +36,10 @@ def cautions(arrays: Arrays, columns: dict[str, Floats]) -> list[str]:
             (errors if beyond == "error" else found).append(Fault(path, reason))
     if errors:
         raise InputError(errors)
-    return [str(fault) for fault in (*found, *_doubts(arrays), *_plant_cautions(arrays), *_river_cautions(arrays))]
+    return [
+        str(fault)
+        for fault in (*found, *_doubts(arrays), *_gateless(arrays), *_plant_cautions(arrays), *_river_cautions(arrays))
+    ]
 
 
 def _steps(arrays: Arrays, indices: np.ndarray, out_of: int) -> str:
@@ -60,6 +65,22 @@ def _doubts(arrays: Arrays) -> Iterator[Fault]:
         elif isinstance(topology.elements.reaches[name].routing, MuskingumCunge):
             reason = f"its cells are so long for the step that they flatten a wave more than the river would, in {when}"
             yield Fault(("reaches", name, "routing"), f"{reason}; take a shorter dx_m.")
+
+
+def _gateless(arrays: Arrays) -> Iterator[Fault]:
+    """Dams that are asked to let water out, but list structures of which none is an automatic gate."""
+    inputs = arrays.inputs
+    suppliers = {user.supplied_by for user in inputs.elements.users.values()}
+    for name, reservoir in inputs.elements.reservoirs.items():
+        drives = [gate.drive for gates in gates_of(name, reservoir, inputs.scenario).values() for gate in gates]
+        is_asked = name in suppliers or any(
+            (key, name) in inputs.series for key in ("guaranteed_flow_m3s", "release_m3s")
+        )
+        if is_asked and drives and Drive.AUTOMATIC not in drives:
+            reason = (
+                "has no gate that is free to open, so it cannot add to what its turbines and structures pass anyway."
+            )
+            yield Fault(("reservoirs", name), reason)
 
 
 def _plant_cautions(arrays: Arrays) -> Iterator[Fault]:
@@ -91,8 +112,7 @@ def _river_cautions(arrays: Arrays) -> Iterator[Fault]:
             yield Fault(inputs.local_inflow(name), reason)
     for name, reach in inputs.elements.reaches.items():
         if isinstance(routing := reach.routing, Muskingum) and routing.would_dip(usual_step_s(inputs)):
-            step_h, least_h = usual_step_s(inputs) / HOUR_S, 2 * routing.k_h * routing.x
-            short = f"the step of {step_h:g} h is shorter than 2KX = {least_h:.4g} h"
+            short = f"the step of {inputs.scenario.step} is shorter than 2KX = {2 * routing.k_h * routing.x:.4g} h"
             fate = "part of K is run as a pure delay, which keeps the wave's travel time and spread"
             if routing.plain:
                 fate = "in the plain recurrence a rising inflow first lowers the outflow, though never below zero"

@@ -13,7 +13,7 @@ from simulation.engine.limits import DependentBound
 from simulation.engine.model import Model
 from simulation.engine.series_checks import check_values
 from simulation.engine.state import State
-from simulation.engine.sub_basin import Cut
+from simulation.engine.sub_basin import Cut, severed_ties
 
 MOST_CELLS = 250_000_000
 """Steps times result columns: 2 GB of results."""
@@ -22,8 +22,11 @@ MOST_CELLS = 250_000_000
 def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     """Raises `InputError` with the faults of every series at once."""
     scenario, faults = model.scenarios[name], FaultList()
-    topology = Cut(model.topology, scenario.sub_basin.elements).topology if scenario.sub_basin else model.topology
+    cut = Cut(model.topology, scenario.sub_basin.elements) if scenario.sub_basin else None
+    topology = cut.topology if cut else model.topology
     inputs = Inputs(model, name, scenario.clock(model.timezone), topology)
+    for tie in severed_ties(cut, scenario.guaranteed_flow_m3s) if cut else ():
+        inputs.warn(tie, "sub_basin")
     columns = set(result_columns(topology, scenario))
     if len(inputs.clock) * len(columns) > MOST_CELLS:
         raise refusal(f"makes more than {MOST_CELLS:,} results; take a longer step.", "scenarios", name, "step")

@@ -6,6 +6,7 @@ from pydantic import Tag
 
 from hydrology.engine.clock import DurationText
 from hydrology.engine.faults import refusal
+from hydrology.engine.measures import measure_of
 from hydrology.engine.schema import Amount, Number, Spec, Text, either, keys_of
 from hydrology.engine.series import Series
 from hydrology.engine.tables import Curve
@@ -48,6 +49,8 @@ class Limit(Spec):
             raise refusal(f"is required beside of, as in over: 1d with of: {self.of}.", "over")
         if self.over and not self.of and not self.max_change:
             raise refusal(f"is required: say what is limited over {self.over}, as in of: mean.", "of")
+        if self.of == "total" and measure_of(self.quantity.rpartition(".")[2]).over_step != "total":
+            raise refusal(f"{self.quantity} is not an amount that adds up, as energy does; take of: mean.", "of")
         low, high = (getattr(bound, "value", None) for bound in (self.min, self.max))
         if low is not None and high is not None and low > high:
             raise refusal(f"{low:g} is above max, {high:g}.", "min")

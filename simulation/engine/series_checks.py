@@ -18,7 +18,8 @@ def check_values(inputs: Inputs, path: KeyPath, found: Trace) -> None:
     def forbid(wrong: NDArray[np.bool_], why: str) -> None:
         if wrong.any():
             step = int(np.argmax(wrong))
-            raise refusal(f"is {values[step]:.10g} at {inputs.when(step)}, {why}.", spot=found.origin)
+            unit = f" {found.measure.unit} over the step" if found.measure.over_step == "total" else ""
+            raise refusal(f"is {values[step]:.10g}{unit} at {inputs.when(step)}, {why}.", spot=found.origin)
 
     key, name = path[0], str(path[1]) if len(path) > 1 else ""
     if key in ("min_level_m", "max_level_m") or (key == "operation" and path[2] == "level_m"):
@@ -28,6 +29,9 @@ def check_values(inputs: Inputs, path: KeyPath, found: Trace) -> None:
         lowest_m, highest_m = (inputs.series.get((limit, name)) for limit in ("min_level_m", "max_level_m"))
         if lowest_m is not None and highest_m is not None:
             forbid(lowest_m > highest_m, "which puts min_level_m above max_level_m")
+        for other in inputs.topology.plants_on[elements.plants[name].reservoir] if key == "operation" else ():
+            others_m = inputs.series.get(("operation", other, "level_m"), values)
+            forbid(values != others_m, f"while {other} has another target for the same pool")
     elif key == "operation":
         may_pump, may_generate = _directions(inputs, path)
         if not may_pump:

@@ -1,5 +1,6 @@
 """A part of a system that runs alone. Each flow that enters it from outside becomes a node with that inflow."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated
@@ -90,6 +91,27 @@ class Cut:
             tailwater.reservoir: name for name, tailwater in tailwaters.items() if isinstance(tailwater, PoolBelow)
         }
         return {pool: plant for pool, plant in pools.items() if pool not in self.inside}
+
+
+def severed_ties(cut: Cut, guaranteed: Collection[str]) -> Iterator[str]:
+    """What the elements outside would have asked of those inside, which no edge can bring."""
+    whole, inside = cut.whole, cut.inside
+    users = whole.elements.users
+    claims: list[tuple[str, str, int, str | None]] = []
+    claims += [(f"the guaranteed flow at {place}", place, 0, None) for place in guaranteed]
+    claims += [(name, user.source, user.priority, user.supplied_by) for name, user in users.items()]
+    for name, place, priority, supplier in claims:
+        river = whole.river_between(supplier, place) if supplier else []
+        pools = [pool for pool in river if pool in whole.elements.reservoirs and pool in inside]
+        if pools and not inside.issuperset(river[river.index(pools[0]) :]):
+            yield f"{pools[0]} releases nothing for {name}, as the way there leaves the sub-basin."
+        for junior, user in cut.topology.elements.users.items() if place not in inside else ():
+            way = whole.river_between(user.source, place)[:-1]
+            if user.priority > priority and way and not whole.elements.reservoirs.keys() & way:
+                yield f"{junior} leaves no water for {name}, which is outside."
+    for name, plant in cut.topology.elements.plants.items():
+        if plant.pumps and (source := whole.pump_source(plant)) and source not in inside:
+            yield f"the pumps of {name} are not limited by the water in {source}, which is outside."
 
 
 def check_sub_basin(whole: Topology, sub_basin: SubBasin) -> None:

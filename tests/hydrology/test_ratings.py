@@ -16,7 +16,7 @@ def manning(area, perimeter):
 
 
 def test_a_rating_table_is_read_backwards_and_extended_with_a_warning():
-    results = gauged({"level_m": [10, 11, 13], "discharge_m3s": [0, 20, 120]}, [10, 70, 170])
+    results = gauged({"level_m": [9, 10, 11, 13], "discharge_m3s": [0, 0, 20, 120]}, [10, 70, 170])
     assert results.columns["gauge.level_m"] == near([10.5, 12, 14])
     assert "nodes.gauge.rating: used beyond its range of 0 to 120 m³/s in 1 step" in results.summary["warnings"][0]
 

@@ -65,6 +65,21 @@ def test_a_rising_seasonal_minimum_that_the_inflow_cannot_follow_is_a_violation(
     assert findings(results, "violations") == [("dam", "min_level_m", "00:00", "01:00", 0.75)]
 
 
+@pytest.mark.parametrize(
+    "reservoir", [{}, {"outlets": {"low": GATE}, "leakage": {"level_m": [100, 300], "discharge_m3s": [0, 4]}}]
+)
+def test_a_seasonal_minimum_holds_back_the_turbines_but_not_the_guaranteed_flow(reservoir):
+    results = run(steered(discharging(60), 2, reservoir, inflow_m3s=[20, 0], min_level_m=205, guaranteed_flow_m3s=5))
+    assert results.columns["dam.outflow_m3s"] == pytest.approx([5, 5], abs=0.01)
+    assert [entry["rule"] for entry in results.summary["violations"]] == ["min_level_m"]
+
+
+def test_two_targets_for_one_pool_are_refused():
+    data = steered(target(200))
+    data["plants"]["other"], data["scenarios"]["test"]["operation"]["other"] = simple_plant("dam"), target(201)
+    assert "while hpp has another target for the same pool" in refused(data)
+
+
 def test_a_target_outside_the_reservoirs_limits_is_refused():
     assert "operation.hpp.level_m: is 260 at 2026-01-01 00:00+00:00, outside" in refused(steered(target(260)))
 

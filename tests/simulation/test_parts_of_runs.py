@@ -111,3 +111,14 @@ def test_a_sub_basin_fed_by_an_earlier_run_repeats_it(elements, flows, levels):
     message = refused(variant(sub_basin={"elements": elements}))
     for column in [*flows.values(), *(f"{name}.level_m" for name in levels)]:
         assert f"a run of the whole has it as {column}." in message
+
+
+def test_ties_that_a_sub_basin_cuts_are_warnings():
+    users = {"town": {"from": "end", "supplied_by": "dam"}, "farm": {"from": "mid", "priority": 2}}
+    scenario = {"demand_m3s": {"town": 1, "farm": 1}, "sub_basin": {"elements": ["dam", "mid"]}}
+    nodes = {"mid": {"to": "end"}, "end": {}}
+    results = run(network(scenario=scenario, reservoirs={"dam": pond(to="mid")}, nodes=nodes, users=users))
+    assert results.summary["warnings"] == [
+        "sub_basin: dam releases nothing for town, as the way there leaves the sub-basin.",
+        "sub_basin: farm leaves no water for town, which is outside.",
+    ]

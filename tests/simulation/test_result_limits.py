@@ -64,6 +64,7 @@ def test_a_limit_may_depend_on_the_flow_or_on_the_time():
         ({"quantity": "gauge.levl_m", "max": 1}, "limits[1].quantity: gauge.levl_m is not a result; did you mean"),
         ({}, "limits[1]: needs one of max, min and max_change."),
         ({"max": 1, "of": "mean"}, "limits[1].over: is required beside of"),
+        ({"max": 1, "over": "1d", "of": "total"}, "limits[1].of: gauge.level_m is not an amount that adds up"),
         ({"max": 1, "min": 2}, "limits[1].min: 2 is above max, 1."),
     ],
 )

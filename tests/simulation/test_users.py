@@ -74,6 +74,7 @@ def test_a_guaranteed_flow_with_no_gate_to_pass_it_is_a_violation():
     crest = {"spillways": {"crest": {"level_m": [250, 251], "discharge_m3s": [0, 9]}}}
     results = guaranteed(discharging(4), reservoir=crest)
     assert findings(results, "violations") == [("dam", "guaranteed_flow_m3s", "00:00", "01:00", 6)]
+    assert results.summary["warnings"][0].startswith("reservoirs.dam: has no gate that is free to open")
 
 
 def supplied(demand, steps=1, lag_h=0, users=None, **scenario):

@@ -48,7 +48,7 @@ class Reach:
     # The step's outcome.
     end_delayed_m3: float
     outflow_m3s: float
-    blurred: bool  # a cell was too long for the step, and spread the wave more than its table says
+    blur_s: float  # the most that was added to the E of a cell too long for the step, where that doubled it on a wave
 
 
 @compiled
@@ -88,7 +88,7 @@ def route_cells(
     """The last cell's mean outflow. A long step is taken in parts, until the flow has become steady."""
     for cell in cells:
         cell.end_volume_m3, cell.end_flow_m3s = cell.volume_m3, cell.flow_m3s
-    reach.blurred = False
+    reach.blur_s = 0.0
     parts = math.ceil(step_s / _longest_part(tables, reach, cells, inflow_m3s, lateral_m3s) * (1.0 - 1e-12))
     passed_m3s, first = 0.0, 0
     for part in range(parts):
@@ -141,7 +141,8 @@ def _pass_cell(tables: Floats, reach: Reach, cell: Cell, inflow_m3s: float, part
         if reach.row_count == 2 or abs(flow_m3s - tried_m3s) <= 1e-3 * flow_m3s:
             break
     outflow_m3s = clamp(2.0 * flow_m3s - inflow_m3s, 0.0, max(0.0, inflow_m3s + cell.end_volume_m3 / part_s))
-    reach.blurred |= least_s > 2.0 * spread_s and abs(inflow_m3s - outflow_m3s) > 0.1 * flow_m3s
+    if least_s > 2.0 * spread_s and abs(inflow_m3s - outflow_m3s) > 0.1 * flow_m3s:
+        reach.blur_s = max(reach.blur_s, least_s - spread_s)
     cell.end_volume_m3 += (inflow_m3s - outflow_m3s) * part_s
     cell.end_flow_m3s = flow_m3s
     return outflow_m3s

@@ -17,6 +17,9 @@ from plants.engine.kernel.trials import begin_trial, finish_trial, keep_trial
 DRIFT_SHARE = 0.1
 """Mode 6 lets the pool wander by this share of its useful storage before it steers back."""
 
+_TRIES_WITHOUT_JUMP = 14
+_MOST_TRIES = 200
+
 
 @inlined
 def operate(site: Site) -> None:
@@ -39,20 +42,23 @@ def _make_do(site: Site) -> None:
     for takes_all in (True, False):
         if takes_all and math.isnan(shown_m3s):
             intake.shown_draw_m3s = intake.others_draw_m3s + intake.available_m3s
-        _ration(site, asked_m3s)
+        has_taken_all = _ration(site, asked_m3s, _TRIES_WITHOUT_JUMP if takes_all else _MOST_TRIES)
         intake.shown_draw_m3s = shown_m3s
-        if plant.kept_mean_m3s >= intake.available_m3s * (1.0 - 1e-10) or not math.isnan(shown_m3s):
+        if has_taken_all:
             return
 
 
 @inlined
-def _ration(site: Site, asked_m3s: float) -> None:
-    """Find the largest part of the orders that the water suffices for, by false position (the Illinois form)."""
+def _ration(site: Site, asked_m3s: float, most_tries: int) -> bool:
+    """Find the largest part of the orders that the water suffices for, by false position (the Illinois form).
+
+    Returns whether that part takes all the water.
+    """
     plant, available_m3s = site.plant, site.intake.available_m3s
     low, high = 0.0, 1.0
     under_m3s, over_m3s = available_m3s, asked_m3s - available_m3s
     last_side = 0
-    for iteration in range(200):
+    for iteration in range(most_tries):
         if high - low <= 1e-9 * high + 1e-15 or available_m3s <= 0.0:
             break
         # Minimum loads make the discharge jump, which false position alone closes in on slowly.
@@ -60,7 +66,7 @@ def _ration(site: Site, asked_m3s: float) -> None:
         _carry_out(site, part)
         excess_m3s = plant.kept_mean_m3s - available_m3s
         if -1e-10 * available_m3s <= excess_m3s <= 1e-12 * available_m3s:
-            return
+            return True
         if excess_m3s > 0.0:
             under_m3s /= 2.0 if last_side > 0 else 1.0
             high, over_m3s, last_side = part, excess_m3s, 1
@@ -68,6 +74,7 @@ def _ration(site: Site, asked_m3s: float) -> None:
             over_m3s /= 2.0 if last_side < 0 else 1.0
             low, under_m3s, last_side = part, -excess_m3s, -1
     _carry_out(site, low)
+    return available_m3s <= 0.0
 
 
 @compiled

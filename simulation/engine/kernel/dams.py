@@ -12,7 +12,7 @@ from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Dam, Drive, Pool
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.search import begin_search, next_try
-from hydrology.engine.kernel.storage import close_pool, spare_flow, standing_spill
+from hydrology.engine.kernel.storage import close_pool, foresee, spare_flow, standing_spill
 from hydrology.engine.kernel.structures import gate_capacity, locate
 from simulation.engine.kernel.layout import SETTLED, Network, Place, PoolLinks
 from simulation.engine.kernel.powerhouses import pumps_hear_from_below, run_plant
@@ -65,7 +65,10 @@ def solve_dam(network: Network, place: Place, step: int) -> None:
 
 @inlined
 def _run_plants(network: Network, dam: Dam, links: PoolLinks, water_m3s: float, step: int) -> bool:
-    """A sole plant finds its own head. Several are shown that of one total draw until they take it; True if so."""
+    """Plants are shown the head of one total draw, until they take just that. Returns whether they came to.
+
+    A sole plant is quicker to find its own head, unless a small pool makes that swing.
+    """
     is_shared = links.end_plant - links.first_plant > 1
     shown_m3s, search = min(links.draw_m3s, water_m3s) if is_shared else math.nan, begin_search(-math.inf, water_m3s)
     for tries in range(1, _MOST_TRIES):
@@ -74,14 +77,16 @@ def _run_plants(network: Network, dam: Dam, links: PoolLinks, water_m3s: float, 
             network.intakes[index].shown_draw_m3s = shown_m3s
             change = max(change, run_plant(network, dam, links, index, water_m3s, step))
         if not is_shared:
-            return True
-        if abs(links.draw_m3s - shown_m3s) <= 0.01 * SETTLED * max(abs(shown_m3s), 1.0):
+            if links.end_plant == links.first_plant or network.plants[links.first_plant].kept_settled:
+                return True
+            is_shared = True
+        elif abs(links.draw_m3s - shown_m3s) <= 0.01 * SETTLED * max(abs(shown_m3s), 1.0):
             if change <= SETTLED:
                 return True
         elif search[1] - search[0] > 1e-14 * abs(shown_m3s) and tries % _TRIES_IN_A_SEARCH > 0:
             search, shown_m3s = next_try(search, shown_m3s, links.draw_m3s)
             continue
-        # Each plant sees the others' last flow in its tailrace, which may have put the bounds slightly off.
+        # Start afresh: each plant sees the others' last flow in its tailrace, which can put the bounds slightly off.
         shown_m3s, search = links.draw_m3s, begin_search(-math.inf, water_m3s)
     return False
 
@@ -106,6 +111,8 @@ def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
         ordered_m3s += inputs[network.structure_links[index].order_row, step]
     taken_m3s, passing_m3s = claimed(network.claims[place.first_claim : place.end_claim], _ANY_PRIORITY, NONE)
     firm_m3s = taken_m3s + max(passing_m3s + lock_m3s, ordered_m3s)
+    if links.min_volume_row != NONE:
+        pool.min_volume_m3 = _floor(network, place, dam, step)
     links.spare_m3s = spare_flow(dam, pool.min_volume_m3, firm_m3s + links.most_draw_m3s)
     links.unclaimed_m3s = links.spare_m3s - firm_m3s
     left_m3s = max(links.spare_m3s, 0.0)
@@ -120,6 +127,19 @@ def _allot(network: Network, place: Place, dam: Dam, step: int) -> float:
         left_m3s = _order_structures(network, links, dam, left_m3s, step)
     links.ordered_m3s = min(release_m3s, left_m3s)
     return float(left_m3s)
+
+
+@compiled
+def _floor(network: Network, place: Place, dam: Dam, step: int) -> float:
+    """The season's lowest volume yields to the guaranteed flow, down to the reservoir's own lowest."""
+    pool, links = dam.pool, network.pool_links[place.index]
+    floor_m3 = float(network.inputs[links.min_volume_row, step])
+    guaranteed_m3s = claimed(network.claims[place.first_claim : place.end_claim], 0, NONE)[1]
+    if guaranteed_m3s == 0.0:
+        return floor_m3
+    foresee(dam, guaranteed_m3s, False)
+    foresee(dam, max(0.0, guaranteed_m3s - standing_spill(dam, min(pool.volume_m3, pool.end_volume_m3))), False)
+    return clamp(pool.end_volume_m3, links.lowest_m3, floor_m3)
 
 
 @compiled

@@ -142,6 +142,7 @@ class PoolLinks:
     min_volume_row: int  # or NONE where the limit is fixed
     max_volume_row: int
     restart_row: int  # volumes to restart from, NaN where there is no restart; or NONE
+    lowest_m3: float  # whatever the season
     most_draw_m3s: float  # by its plants, and by pumps above
     has_details: bool
 

@@ -41,8 +41,6 @@ def _read_pools(network: Network, step: int) -> None:
             links.restart_m3 = inputs[links.restart_row, step] - pool.volume_m3
             pool.volume_m3 = inputs[links.restart_row, step]
             pool.level_m = lookup(network.tables, pool.level_by_volume, pool.volume_m3)
-        if links.min_volume_row != NONE:
-            pool.min_volume_m3 = inputs[links.min_volume_row, step]
         if links.max_volume_row != NONE:
             pool.max_volume_m3 = inputs[links.max_volume_row, step]
         if pool.grid_count > 0:

@@ -35,7 +35,7 @@ def end_step(network: Network, step: int) -> None:
             _record_node(network, place, step)
         else:
             _end_reach(network, place, step)
-            in_doubt = network.reaches[place.index].blurred
+            in_doubt = network.reaches[place.index].blur_s > (network.times_s[step + 1] - network.times_s[step]) / 4.0
         if in_doubt:
             place.first_doubt = step if place.doubt_count == 0 else place.first_doubt
             place.doubt_count += 1

@@ -69,7 +69,7 @@ def _pack_level_limits(arrays: Arrays, name: str, links: PoolLinks) -> None:
     targets = (target_volumes_m3(arrays, plant) for plant in inputs.topology.plants_on[name])
     lowest, highest = volumes_m3("min_level_m"), volumes_m3("max_level_m") + [m3 for m3 in targets if m3 is not None]
     links.min_volume_row = arrays.add_row(lowest[0]) if lowest else NONE
-    links.max_volume_row = NONE
+    links.max_volume_row, links.lowest_m3 = NONE, reservoir.min_volume_m3
     if highest:
         links.max_volume_row = arrays.add_row(np.maximum(np.minimum.reduce(highest), lowest[0] if lowest else 0.0))
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hydrology.engine.clock import DAY_S
 from hydrology.engine.faults import Fault
 from hydrology.engine.kernel.routing import Reach
 from hydrology.engine.reaches import Channel
@@ -17,7 +18,7 @@ from simulation.engine.state import ReachState
 def usual_step_s(inputs: Inputs) -> float:
     """The same for every period, so that a run can go on from another's state."""
     step = inputs.clock.step
-    return float(step.count if step.of == "s" else step.shortest_s)
+    return float(step.count * {"s": 1, "d": DAY_S, "mo": 28 * DAY_S}[step.of])
 
 
 def channels_of(inputs: Inputs) -> dict[str, Channel]:
