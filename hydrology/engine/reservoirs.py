@@ -152,7 +152,9 @@ class Reservoir(Spec):
     def require_within_limits(self, level_m: float) -> None:
         if not self.min_level_m <= level_m <= self.max_level_m:
             limits = f"{self.min_level_m:.10g} to {self.max_level_m:.10g} m"
-            raise refusal(f"{level_m:.10g} m is outside the reservoir's limits, {limits}.")
+            is_flood = self.structures and level_m > self.max_level_m
+            hint = " To start in a flood, give the level under initial_state." if is_flood else ""
+            raise refusal(f"{level_m:.10g} m is outside the reservoir's limits, {limits}.{hint}")
         if self.level_volume.volume_m3(level_m) < 0:
             raise refusal(f"{level_m:.10g} m is below the level at which level_volume reaches zero.")
 

@@ -4,17 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrology.engine.clock import say
 from hydrology.engine.faults import Fault, InputError
-from hydrology.engine.kernel.pools import Drive
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reaches import Muskingum, MuskingumCunge
 from hydrology.engine.reservoirs import HM3
 from plants.engine.kernel.selection import MOST_SETS
 from plants.engine.operation import ChoosesUnits
 from simulation.engine.arrays import Arrays
-from simulation.engine.drives import gates_of
-from simulation.engine.findings import figure
+from simulation.engine.dam_cautions import dam_cautions
+from simulation.engine.findings import figure, steps_in_words
 from simulation.engine.kernel.layout import NodeOutput, PlantOutput
 from simulation.engine.packing.reaches import usual_step_s
 from simulation.engine.table_uses import table_uses
@@ -38,19 +36,20 @@ def cautions(arrays: Arrays, columns: dict[str, Floats]) -> list[str]:
         raise InputError(errors)
     return [
         str(fault)
-        for fault in (*found, *_doubts(arrays), *_gateless(arrays), *_plant_cautions(arrays), *_river_cautions(arrays))
+        for fault in (
+            *found,
+            *_doubts(arrays),
+            *dam_cautions(arrays, columns),
+            *_plant_cautions(arrays),
+            *_river_cautions(arrays),
+        )
     ]
 
 
 def _steps(arrays: Arrays, indices: np.ndarray, out_of: int) -> str:
     """`indices` count steps or pieces, whichever there are `out_of` of."""
     clock = arrays.inputs.clock
-    starts = (clock.edges if out_of == len(clock) else arrays.timeline.edges)[indices]
-    return _count(arrays, len(np.unique(np.searchsorted(clock.edges, starts, "right"))), starts[0])
-
-
-def _count(arrays: Arrays, count: int, first_time: int) -> str:
-    return f"{count} step{'s' * (count > 1)}, first at {say(first_time, arrays.inputs.clock.zone)}"
+    return steps_in_words(clock, (clock.edges if out_of == len(clock) else arrays.timeline.edges)[indices])
 
 
 def _doubts(arrays: Arrays) -> Iterator[Fault]:
@@ -58,29 +57,13 @@ def _doubts(arrays: Arrays) -> Iterator[Fault]:
     for name, place in zip(topology.upstream_first, arrays.network.places, strict=True):
         if place.doubt_count == 0:
             continue
-        when = _count(arrays, int(place.doubt_count), arrays.timeline.edges[place.first_doubt])
+        when = steps_in_words(arrays.inputs.clock, arrays.timeline.edges[[place.first_doubt]], int(place.doubt_count))
         if name not in topology.elements.reaches:
             reason = f"heads and discharges did not converge in {when}; try a shorter step."
             yield Fault((topology.section_of(name), name), reason)
         elif isinstance(topology.elements.reaches[name].routing, MuskingumCunge):
             reason = f"its cells are so long for the step that they flatten a wave more than the river would, in {when}"
             yield Fault(("reaches", name, "routing"), f"{reason}; take a shorter dx_m.")
-
-
-def _gateless(arrays: Arrays) -> Iterator[Fault]:
-    """Dams that are asked to let water out, but list structures of which none is an automatic gate."""
-    inputs = arrays.inputs
-    suppliers = {user.supplied_by for user in inputs.elements.users.values()}
-    for name, reservoir in inputs.elements.reservoirs.items():
-        drives = [gate.drive for gates in gates_of(name, reservoir, inputs.scenario).values() for gate in gates]
-        is_asked = name in suppliers or any(
-            (key, name) in inputs.series for key in ("guaranteed_flow_m3s", "release_m3s")
-        )
-        if is_asked and drives and Drive.AUTOMATIC not in drives:
-            reason = (
-                "has no gate that is free to open, so it cannot add to what its turbines and structures pass anyway."
-            )
-            yield Fault(("reservoirs", name), reason)
 
 
 def _plant_cautions(arrays: Arrays) -> Iterator[Fault]:

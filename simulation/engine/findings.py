@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrology.engine.clock import Clock, iso_texts
+from hydrology.engine.clock import Clock, Times, iso_texts, say
 from hydrology.engine.kernel.records import Floats
 
 LEVEL_SLACK_M = 1e-6
@@ -64,6 +64,12 @@ def in_order(entries: Iterable[Entry], clock: Clock) -> list[Finding]:
             found, places.reshape(-1, 2).tolist(), strict=True
         )
     ]
+
+
+def steps_in_words(clock: Clock, times: Times, count: int = 0) -> str:
+    """How many steps the times fall in, unless that `count` is given, and which is the first."""
+    count = count or len(np.unique(np.searchsorted(clock.edges, times, "right")))
+    return f"{count} step{'s' * (count > 1)}, first at {say(times[0], clock.zone)}"
 
 
 def figure(value: float) -> str:

@@ -187,3 +187,18 @@ def test_spill_past_a_resting_plant_is_valued_at_its_best_efficiency():
 )
 def test_a_bad_dam_is_refused_by_name(reservoir, scenario, message):
     assert message in refused(dam(reservoir, **scenario))
+
+
+def test_a_pool_that_fills_early_in_a_step_is_a_warning_about_the_head():
+    data = dam({}, 2, 86400, plant=True, inflow_m3s=500, operation={"hpp": discharging(50)})
+    [warning] = run(data).summary["warnings"]
+    assert warning.startswith("plants.hpp: dam fills or empties by over a tenth of the head within 1 step")
+
+
+def test_a_drowned_spillway_and_water_that_misses_the_pool_below_are_warnings():
+    reservoirs = {"dam": pond(tailwater={"reservoir": "low"}, spillways={"crest": CREST}), "low": pond()}
+    scenario = {"initial_level_m": {"dam": 201, "low": 210}, "operation": {"hpp": discharging(0)}}
+    results = run(network(scenario=scenario, reservoirs=reservoirs, plants={"hpp": simple_plant("dam")}))
+    drowned, astray = results.summary["warnings"]
+    assert drowned.startswith("reservoirs.dam.spillways.crest: flows by its table although low stands as high as dam")
+    assert astray.endswith("its water leaves the system; is to: low missing?")
