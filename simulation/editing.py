@@ -63,10 +63,13 @@ def _turn(system: System) -> Iterator[tuple[Keys, dict[str, Keys]]]:
                 system.scenarios.filter(pk=row.pk).update(keys=scenarios[row.name])
 
 
-def save_element(system: System, address: Address, name: str, element: Keys, seen: str) -> list[str]:
+def save_element(
+    system: System, address: Address, name: str, element: Keys, seen: str, ahead_of: str = ""
+) -> list[str]:
     """Make, change or rename an element that is valid in itself. Gives what else was changed, in words.
 
     `seen` is its fingerprint when its form was opened. Scenarios follow a new name, but may be left incomplete.
+    It keeps its place in the order, unless it is to go `ahead_of` another.
     """
     with _turn(system) as (keys, scenarios):
         if not address.exists(keys):
@@ -89,6 +92,9 @@ def save_element(system: System, address: Address, name: str, element: Keys, see
         moves = address.section == "reaches" and before.get("from") != element["from"]
         notes = detach_reach(keys, name) if moves and before else []
         siblings[name] = element | {part: before[part] for part in address.kind.parts if part in before}
+        if ahead_of in (others := [other for other in siblings if other != name]):
+            for other in [name, *others[others.index(ahead_of) :]]:
+                siblings[other] = siblings.pop(other)
         return notes + (attach_reach(keys, name) if moves else [])
 
 

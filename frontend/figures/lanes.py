@@ -83,23 +83,25 @@ def _lanes(points: list[Point], edges: list[Edge]) -> list[Lane]:
 
 
 def _outwards(stem: Lane, joined: dict[Lane, dict[Lane, bool]], seen: set[Lane]) -> list[Lane]:
-    """Each lane before those that join it; of these, the one that ends first lies innermost and is not crossed.
-
-    A plant or user that only flows into a lane comes last, so that the river which feeds it can have it first.
-    """
+    """Each lane before those that join it."""
     order, waiting = [], [stem]
     while waiting:
         if (lane := waiting.pop()) in seen:
             continue
         seen.add(lane)
         order.append(lane)
-        ranks = {
-            other: (not is_river and not is_fed, other[-1].row, is_river, len(other))
-            for other, is_fed in joined[lane].items()
-            for is_river in [any(point.is_place for point in other)]
-        }
+        ranks = {other: _rank(other, is_fed) for other, is_fed in joined[lane].items()}
         waiting += sorted(ranks, key=ranks.__getitem__)[::-1]
     return order
+
+
+def _rank(lane: Lane, is_fed: bool) -> tuple[bool, bool, int, bool]:
+    """The lane that ends first lies innermost, where it is not crossed.
+
+    A plant or user stays close to the river that feeds it, rather than to the one that it flows into.
+    """
+    is_river = any(point.is_place for point in lane)
+    return not (is_river or is_fed), is_river or len(lane) > 1, lane[-1].row, is_river
 
 
 def _set_across(part: list[Lane]) -> int:

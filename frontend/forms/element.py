@@ -29,6 +29,12 @@ _CONTROLS: dict[str, Callable[[Keys, str], list[Control]]] = {
     "conduits": plant_controls.conduit,
     "units": plant_controls.unit,
 }
+_ORDERS = {
+    "plants": "on one reservoir, the first gets water first",
+    "units": "of like units, the first starts first",
+    "spillways": "automatic gates open in this order",
+    "outlets": "automatic gates open in this order",
+}
 _BLANK = ("expected a number, found ''.", "a name has 1 to")
 
 
@@ -53,6 +59,10 @@ class ElementForm(ModelPartForm):
         self.fields["seen"] = forms.CharField(initial=self._now, widget=forms.HiddenInput, required=False)
         help_text = "scenarios follow a new name" * bool(address.name)
         items = [self.text("name", "Name", address.name, help_text), *show_all(self._controls, self._site)]
+        others = [name for name in owner.get(address.section, ()) if name != address.name]
+        if others and address.section in _ORDERS:
+            places = [("", "as it is" if address.name else "last"), *((name, f"ahead of {name}") for name in others)]
+            items.append(self.choice("ahead_of", "Place in the order", "", places, _ORDERS[address.section]))
         titled = [item for item in items if isinstance(item, Group) and item.title]
         self.sections = [Group([item for item in items if item not in titled]), *titled]
         if not address.name:
@@ -77,7 +87,7 @@ class ElementForm(ModelPartForm):
         if self.errors:
             return None
         try:
-            self.notes = save_element(self.system, self.address, name, element, seen)
+            self.notes = save_element(self.system, self.address, name, element, seen, self.typed("ahead_of"))
         except InputError as error:
             self.data = {**self.data, "seen": self._now}  # they have been told of any change by now
             for fault in error.faults:

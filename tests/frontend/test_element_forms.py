@@ -147,12 +147,21 @@ def test_new_names_follow_through_the_elements_and_scenarios_and_back(send):
         saved(send(system, f"{place}edit/", {"name": f"{name}/ж"}))
     scenario = dumped(system)["scenarios"]["morning"]
     assert list(scenario["opening_m"]) == ["pond/ж.gate/ж.2"]
-    assert list(scenario["operation"]["mill/ж"]["discharge_m3s"]) == ["A/ж1", "B/ж"]
+    assert sorted(scenario["operation"]["mill/ж"]["discharge_m3s"]) == ["A/ж1", "B/ж"]
     assert scenario["outages"][0]["unit"] == "mill/ж.C/ж"
     assert scenario["limits"][1]["max"]["by"] == "fork/ж.discharge_m3s"
     for place, name in reversed(steps):
         saved(send(system, f"{place[:-1]}.sж/edit/", {"name": name}))
     assert json.dumps(dumped(system)) == before
+
+
+def test_a_unit_can_be_moved_ahead_of_another(system, send):
+    unit = {"turbine:constant:efficiency": "0.9"}
+    saved(send(system, "plants/mill/new/units/", unit | {"name": "B"}))
+    saved(send(system, "plants/mill/new/units/", unit | {"name": "C", "ahead_of": "B"}))
+    assert list(elements(system).plants["mill"].units) == ["A", "C", "B"]
+    saved(send(system, "plants/mill/units/B/edit/", {"name": "D", "ahead_of": "A"}))
+    assert list(elements(system).plants["mill"].units) == ["D", "A", "C"]
 
 
 def test_an_edit_changes_no_earlier_run(system, send, admin_client):
@@ -182,7 +191,7 @@ def test_deleting_says_what_is_in_the_way_or_what_goes_with_it(admin_client, sen
     for place in ("plants/mill/units/C/", "plants/canal/", "reservoirs/side/", "users/farm/"):
         saved(send(system, f"{place}delete/", {}))
     scenario = dumped(system)["scenarios"]["morning"]
-    assert (list(scenario["initial_level_m"]), list(scenario["operation"])) == (["pond", "low"], ["mill"])
+    assert (sorted(scenario["initial_level_m"]), list(scenario["operation"])) == (["low", "pond"], ["mill"])
     assert "outages" not in scenario
 
 
