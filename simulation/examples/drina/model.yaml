@@ -1,5 +1,5 @@
-# A comment that starts with "Published" lists the figures that have a source: stojanovic-hydro.com, eps.rs, ers.ba
-# and the JRC hydro-power database. Every other figure is assumed, and so are all curves, rules, users and limits.
+# A comment that starts with "Published" lists the figures that have a source, chiefly stojanovic-hydro.com, eps.rs,
+# ers.ba and the JRC hydro-power database. Every other figure is assumed, as are all curves, rules, users and limits.
 # The river from Bajina Bašta to Zvornik is parted as in section 5 of Arsić et al.
 format: 1
 name: Drina
