@@ -1,4 +1,4 @@
-"""Sets the Celery app up in every process that sets Django up."""
+"""Sets the Celery app and the change log up in every process that sets Django up."""
 
 from importlib import import_module
 
@@ -10,3 +10,5 @@ class HiswebConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("hisweb.celery")
+        import_module("hisweb.changes.keeping")
+        import_module("hisweb.changes.watching").watch_rows()

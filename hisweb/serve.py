@@ -94,7 +94,7 @@ def _set_django_up() -> None:
 def _prepare_site() -> None:
     from django.core.management import call_command
 
-    from hisweb.accounts.first_admin import has_admin
+    from hisweb.accounts.roles import has_admin
     from simulation.engine.simulate import load_engine
     from simulation.first_start import load_examples
     from simulation.models import System
@@ -109,7 +109,8 @@ def _prepare_site() -> None:
 def _announce(address: str) -> None:
     from django.conf import settings
 
-    from hisweb.accounts.first_admin import has_admin, setup_path
+    from hisweb.accounts.first_admin import setup_path
+    from hisweb.accounts.roles import has_admin
 
     print(f"hisweb is at {address}/ and keeps its state in {settings.HOME}. Stop it with Ctrl-C.")
     if not has_admin():

@@ -1,6 +1,7 @@
 """Settings, all from the environment. With none given, the site lives in one folder, on SQLite and a file broker."""
 
 import os
+from datetime import timedelta
 from typing import Any
 
 import dj_database_url
@@ -26,6 +27,12 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django_htmx",
+    "axes",
+    "rest_framework",
+    "rest_framework_api_key",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "hydrology",
     "plants",
     "simulation",
@@ -37,11 +44,15 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "hisweb.request_limits.refuse_unfit_requests",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "hisweb.accounts.access.RoleMiddleware",
+    "hisweb.changes.keeping.attribute_changes",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "hisweb.urls"
 TEMPLATES = [
@@ -51,6 +62,7 @@ TEMPLATES = [
         "OPTIONS": {"environment": "frontend.templating.page_environment"},
     }
 ]
+TEMPLATES[0]["OPTIONS"]["context_processors"] = ["hisweb.accounts.access.template_context"]  # type: ignore[index]
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
@@ -90,6 +102,47 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name and address together: a control room shares one address, and a stranger must not lock a dispatcher out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=5)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_CALLABLE = "hisweb.accounts.login.locked_out"
+AXES_USERNAME_CALLABLE = "hisweb.accounts.login.name_tried"
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "hisweb.api.guards.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["hisweb.api.guards.RoleAndScope"],
+    "DEFAULT_THROTTLE_CLASSES": ["hisweb.api.guards.Throttle"],
+    "DEFAULT_THROTTLE_RATES": {"user": "1200/min"},
+    "DEFAULT_PARSER_CLASSES": ["hisweb.api.bodies.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "hisweb.api.bodies.Negotiation",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "hisweb.api.bodies.Pages",
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "hisweb.api.problems.handle",
+    "NUM_PROXIES": 0,
+    "UNICODE_JSON": False,  # a refusal may quote text that UTF-8 cannot hold
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "hisweb",
+    "DESCRIPTION": "River systems, series, scenarios and runs. Keys are those of the model file.",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["hisweb.api.description.add_problems"],
+}
 
 TIME_ZONE = "UTC"
 USE_I18N = False

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Max
 
+from hydrology.changes import record_difference
 from hydrology.engine.faults import Fault, InputError, KeyPath
 from hydrology.engine.schema import validate
 from hydrology.engine.series import Series
@@ -42,14 +43,17 @@ def system_keys(system: System) -> Keys:
 def save_elements(system: System, model: Model) -> None:
     """In place of those that it has. A key that the engine knows and no table holds is refused, not dropped."""
     System.objects.filter(pk=system.pk).update(revision=F("revision") + 1)
+    before = system_keys(system)
     for rows in (system.water_users, system.plants, system.places):
         rows.all().delete()
     places = save_places(system, model.reservoirs, model.nodes, model.reaches)
     save_plants(system, model.plants, places)
     save_users(system, model.users, places)
-    if lost := list(_lost_keys(model.model_copy(update={"scenarios": {}}).dump(), system_keys(system))):
+    after = system_keys(system)
+    if lost := list(_lost_keys(model.model_copy(update={"scenarios": {}}).dump(), after)):
         reason = "cannot be stored by the web application; run this model with `hisweb run`."
         raise InputError(Fault(path, reason) for path in lost)
+    record_difference(f"system {system}", before, after)
 
 
 def _lost_keys(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]:

@@ -1,1 +1,1 @@
-"""Logging in, and making the first admin."""
+"""Logging in, people and their roles, and tokens."""

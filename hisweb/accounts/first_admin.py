@@ -8,16 +8,15 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import User
 from django.core.signing import BadSignature, TimestampSigner
-from django.db import connection, transaction
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from hisweb.accounts.roles import Role, give_role, has_admin, lock_people
+from hydrology.changes import record
+
 LIFETIME = timedelta(hours=24)
-
-
-def has_admin() -> bool:
-    return User.objects.filter(is_superuser=True).exists()
 
 
 def _signer() -> TimestampSigner:
@@ -39,14 +38,13 @@ def _is_open(token: str) -> bool:
 @login_not_required
 @transaction.atomic
 def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
-    if connection.vendor == "postgresql":  # SQLite's transactions take turns already
-        with connection.cursor() as cursor:
-            cursor.execute(f"LOCK TABLE {User._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
+    lock_people()
     if not _is_open(token):
         return render(request, "setup.html", {"form": None}, status=404)
     form: UserCreationForm[User] = UserCreationForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        form.instance.is_superuser = form.instance.is_staff = True
-        login(request, form.save())
+        give_role(admin := form.save(), Role.ADMIN)
+        login(request, admin, "django.contrib.auth.backends.ModelBackend")
+        record("added", f"person {admin}", ["role: admin"])
         return redirect("systems")
     return render(request, "setup.html", {"form": form})

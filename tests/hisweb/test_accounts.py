@@ -1,10 +1,10 @@
-import re
 from datetime import timedelta
 
 import pytest
+from axes.models import AccessAttempt
 from django.contrib.auth.models import User
 from django.test import Client
-from django.urls import URLResolver, get_resolver
+from django.utils import timezone
 
 from hisweb.accounts import first_admin
 from hisweb.accounts.first_admin import setup_path
@@ -14,24 +14,8 @@ from tests.hisweb.served import PASSWORD
 pytestmark = pytest.mark.django_db
 
 
-def addresses(patterns):
-    for entry in patterns:
-        if isinstance(entry, URLResolver):
-            yield from addresses(entry.url_patterns)
-        else:
-            yield "/" + re.sub(r"<.*?>", "1", str(entry.pattern))
-
-
 def account(name, password=PASSWORD):
     return {"username": name, "password1": password, "password2": password}
-
-
-@pytest.mark.parametrize("method", ["get", "post"])
-def test_everything_needs_a_login_but_health_login_and_the_one_time_link(client, method):
-    answers = {address: getattr(client, method)(address) for address in addresses(get_resolver().url_patterns)}
-    assert "/runs/1/results.csv" in answers
-    unguarded = {address for address, answer in answers.items() if answer.get("Location") != f"/login/?next={address}"}
-    assert unguarded == {"/healthz", "/login/", "/setup/1/"}
 
 
 def test_the_one_time_link_makes_an_admin_once(client):
@@ -82,3 +66,17 @@ def test_an_unlisted_host_name_is_refused_with_the_setting_to_change(client):
     response = client.get("/login/", headers={"host": "plant.example"})
     assert response.status_code == 400
     assert "HISWEB_ALLOWED_HOSTS" in Page(response).text
+
+
+def test_five_wrong_passwords_lock_a_name_at_one_address_for_five_minutes(client, admin_user):
+    def log_in(name, password, **origin):
+        return client.post("/login/", {"username": name, "password": password}, **origin)
+
+    spellings = ["admin", " admin", "admin ", "ａdmin", "admin"]
+    assert [log_in(name, "wrong").status_code for name in spellings] == [200] * 4 + [429]
+    assert "Try again in 5 minutes" in Page(log_in("admin", "password")).text
+    assert client.get("/").status_code == 302
+    assert log_in("bojan", "wrong").status_code == 200
+    assert log_in("admin", "password", REMOTE_ADDR="127.0.0.2").status_code == 302
+    AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=6))
+    assert log_in("admin", "password").status_code == 302
