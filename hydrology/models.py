@@ -1,4 +1,4 @@
-"""Places on a river, their curves, water users and series. A field named like a key of the model file holds it."""
+"""Places on a river, their curves and water users. A field named like a key of the model file holds it."""
 
 from typing import Any
 
@@ -150,38 +150,3 @@ class WaterUser(Named):
 
     class Meta(Named.Meta):
         constraints = [models.UniqueConstraint(fields=["basin", "name"], name="one_water_user_of_a_name")]
-
-
-class Series(models.Model):
-    """Values in the unit in which they came. Models name it as `{series: KEY}`."""
-
-    key = models.CharField(max_length=200, unique=True)
-    basin = models.ForeignKey(Basin, models.SET_NULL, null=True, related_name="series")
-    file = models.TextField(help_text="The file that it came from.")
-    column = models.TextField()
-    unit = models.CharField(max_length=20, blank=True, help_text="As the file states it.")
-    timezone = models.CharField(max_length=64, help_text="Whose calendar its days and months follow.")
-    stamp = models.CharField(max_length=10, blank=True, help_text="What a row's time names, if not its start.")
-    synthetic = models.BooleanField(default=False)
-
-    class Meta:
-        ordering = ["pk"]
-        verbose_name_plural = "series"
-
-    def __str__(self) -> str:
-        return f"{self.column} ({self.file}{', synthetic' * self.synthetic})"
-
-
-class Point(models.Model):
-    class Flag(models.IntegerChoices):
-        GOOD = 0
-        MISSING = 1
-
-    pk = models.CompositePrimaryKey("series", "time")
-    series = models.ForeignKey(Series, models.CASCADE, related_name="points", db_index=False)
-    time = models.DateTimeField()
-    value = models.FloatField(null=True)
-    flag = models.PositiveSmallIntegerField(choices=Flag, default=Flag.GOOD)
-
-    def __str__(self) -> str:
-        return f"{self.time}: {self.value}"

@@ -4,19 +4,18 @@ import math
 import posixpath
 import re
 import unicodedata
-from datetime import UTC, datetime, timedelta
 from itertools import count
 
-import numpy as np
 from django.db import connection, transaction
 
 from hydrology.engine import series as spec
 from hydrology.engine.faults import refusal
+from hydrology.engine.quality import FlaggedValues, flagged, new_rows
 from hydrology.engine.series import Readings, SeriesSource
-from hydrology.models import Basin, Point, Series
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_ROWS_AT_ONCE = 200
+from hydrology.models import Basin
+from hydrology.point_table import EARLIEST, LATEST, insert_rows, read_rows, with_neighbours
+from hydrology.series_changes import latest_forecast, note_extent
+from hydrology.series_models import Series
 
 
 def slug(text: str) -> str:
@@ -25,20 +24,19 @@ def slug(text: str) -> str:
     return re.sub(r"[^\w]+", "-", plain.lower()).strip("-")[:60] or "unnamed"
 
 
-def _take_turns() -> None:
+def take_turns() -> None:
     """Two uploads at once would find the same key free. SQLite's transactions take turns already."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(f"LOCK TABLE {Series._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [Series._meta.db_table])
 
 
 @transaction.atomic
 def save_series(basin: Basin, file: str, column: str, readings: Readings, stamp: str, *, synthetic: bool) -> Series:
-    _take_turns()
+    take_turns()
     stem = posixpath.splitext(posixpath.basename(file))[0]
-    keys = (".".join([slug(basin.name) + f"-{copy}" * (copy > 1), slug(stem), slug(column)]) for copy in count(1))
     series = Series.objects.create(
-        key=next(key for key in keys if not Series.objects.filter(key=key).exists()),
+        key=free_key(basin.name, stem, column),
         basin=basin,
         file=file,
         column=column,
@@ -47,29 +45,33 @@ def save_series(basin: Basin, file: str, column: str, readings: Readings, stamp:
         stamp=stamp,
         synthetic=synthetic,
     )
-    _insert_points(series, readings)
+    insert_rows(series.pk, new_rows(readings.times, readings.values))
+    note_extent(series, len(readings.times))
     return series
 
 
-def _insert_points(series: Series, readings: Readings) -> None:
-    """In plain SQL: making a model instance of each point would take ten times as long."""
-    adapt = connection.ops.adapt_datetimefield_value
-    rows = [
-        (series.pk, adapt(_EPOCH + timedelta(seconds=time)), *_value_and_flag(value))
-        for time, value in zip(readings.times.tolist(), readings.values.tolist(), strict=True)
-    ]
-    with connection.cursor() as cursor:
-        for first in range(0, len(rows), _ROWS_AT_ONCE):
-            batch = rows[first : first + _ROWS_AT_ONCE]
-            places = ", ".join(["(%s, %s, %s, %s)"] * len(batch))
-            cursor.execute(
-                f"INSERT INTO {Point._meta.db_table} (series_id, time, value, flag) VALUES {places}",
-                [cell for row in batch for cell in row],
-            )
+def free_key(*parts: str) -> str:
+    """A key that no series has yet. Hold `take_turns` until the series is made."""
+    first, *others = map(slug, parts)
+    keys = (".".join([first + f"-{copy}" * (copy > 1), *others]) for copy in count(1))
+    return next(key for key in keys if not Series.objects.filter(key=key).exists())
 
 
-def _value_and_flag(value: float) -> tuple[float | None, int]:
-    return (None, Point.Flag.MISSING.value) if math.isnan(value) else (value, Point.Flag.GOOD.value)
+def read_values(
+    series: Series, start: int | None = None, end: int | None = None, issued: int | None = None
+) -> FlaggedValues:
+    """From `start` to before `end`, with the flags of the checks. With `issued`, a forecast as it then stood."""
+    first, last = EARLIEST if start is None else start, LATEST if end is None else end - 1
+    if issued is not None:
+        if not series.is_forecast:
+            raise refusal("applies only to a forecast, and this series is none.", "issued")
+        rows = latest_forecast(series, EARLIEST, LATEST, issued)
+    elif series.checks.compare_values:
+        margin_s = math.ceil((series.flat_h or 0) * 3600)
+        rows = read_rows(series.pk, *with_neighbours(series.pk, first - margin_s, last + margin_s))
+    else:
+        rows = read_rows(series.pk, first, last)
+    return flagged(rows, series.checks).between(first, last + 1)
 
 
 class StoredSeries:
@@ -78,7 +80,7 @@ class StoredSeries:
     def __init__(self, files: SeriesSource | None = None) -> None:
         self._files = files
         self._rows: dict[str, Series] = {}
-        self._readings: dict[str, Readings] = {}
+        self._values: dict[str, FlaggedValues] = {}
 
     def row(self, key: str) -> Series:
         if key not in self._rows:
@@ -99,12 +101,12 @@ class StoredSeries:
             raise refusal("no file can be read here.", "file")
         return self._files.content(name)
 
+    def values(self, row: Series) -> FlaggedValues:
+        if row.key not in self._values:
+            self._values[row.key] = read_values(row)
+        return self._values[row.key]
+
     def read(self, row: Series) -> Readings:
-        if row.key not in self._readings:
-            points = list(row.points.order_by("time").values_list("time", "value"))
-            if not points:
-                raise refusal("holds no values.", spot=str(row))
-            times = np.array([time.timestamp() for time, _ in points]).astype(np.int64)
-            values = np.array([value for _, value in points], np.float64)
-            self._readings[row.key] = Readings(times, values, row.timezone, row.unit, str(row), row.stamp)
-        return self._readings[row.key]
+        if not len(found := self.values(row)):
+            raise refusal("holds no values.", spot=str(row))
+        return Readings(found.times, found.values, row.timezone, row.unit, str(row), row.stamp)

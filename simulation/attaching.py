@@ -6,7 +6,7 @@ from itertools import count
 
 from django.db import transaction
 
-from hydrology import models
+from hydrology import series_models
 from hydrology.engine.faults import InputError
 from hydrology.engine.series import Series
 from hydrology.formats.files import UploadedFiles
@@ -16,7 +16,7 @@ from simulation.models import System
 
 @dataclass(frozen=True)
 class Attached:
-    series: list[models.Series]
+    series: list[series_models.Series]
     notes: list[str]
 
 

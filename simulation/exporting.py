@@ -4,7 +4,7 @@ import posixpath
 from collections.abc import Container, Iterable
 from itertools import count
 
-from hydrology import models
+from hydrology import series_models
 from hydrology.engine.series import Readings, Series
 from hydrology.formats.writing import TIME_HEADING, as_text, series_csv
 from hydrology.series_store import StoredSeries, slug
@@ -17,7 +17,7 @@ INCOMPLETE_NAME = "incomplete-scenarios.yaml"
 
 
 def export_model(
-    model: Model, source: StoredSeries, also: Iterable[models.Series] = (), set_aside: Iterable[str] = ()
+    model: Model, source: StoredSeries, also: Iterable[series_models.Series] = (), set_aside: Iterable[str] = ()
 ) -> Bundle:
     """With the series that the model's scenarios use, and `also` those.
 
@@ -54,7 +54,7 @@ def export_model(
     return {name: text.encode() for name, text in texts.items()}
 
 
-def _heading(row: models.Series) -> tuple[str, str]:
+def _heading(row: series_models.Series) -> tuple[str, str]:
     """A column's name, and its unit in brackets where its file stated one."""
     name = as_text(" ".join(row.column.split()))
     if not row.unit:

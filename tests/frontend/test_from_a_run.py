@@ -5,7 +5,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from hydrology.models import Series
+from hydrology.series_models import Series
 from simulation.engine.bundle import open_bundle, unzip
 from simulation.engine.simulate import simulate
 from simulation.models import Run, Scenario

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from hydrology.models import Series
+from hydrology.series_models import Series
 from simulation import examples
 from simulation.models import Run, Scenario
 from tests.frontend.scenario_pages import FormPage, listed, number, run_form, send_form, yearly

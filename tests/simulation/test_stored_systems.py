@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hydrology.engine.faults import InputError
 from hydrology.engine.schema import validate
 from hydrology.engine.users import User
-from hydrology.models import Series
+from hydrology.series_models import Series
 from hydrology.series_store import StoredSeries
 from simulation import examples
 from simulation.engine.bundle import open_bundle

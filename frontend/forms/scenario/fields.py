@@ -12,8 +12,8 @@ from frontend.forms.controls import Choices, Group, ModelPartForm, When
 from frontend.wording import column_title
 from hydrology.engine.faults import KeyPath
 from hydrology.engine.measures import measure_of
-from hydrology.models import Series
 from hydrology.rows import Keys
+from hydrology.series_models import Series
 from simulation.engine.columns import BY_SCENARIO
 from simulation.engine.drives import field_names
 from simulation.engine.model import Model
