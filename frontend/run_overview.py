@@ -141,7 +141,9 @@ def balance_table(places: Mapping[str, Any], subjects: Subjects) -> tuple[list[s
     """The titles of the terms that moved water, and each place's row."""
     balances = {name: cast(dict[str, float], places[name]["balance"]) for name in subjects if name in places}
     keys = [key for key in _TERMS if any(own[key] for own in balances.values())]
-    return [_TERMS[key] for key in keys], {name: alike([own[key] for key in keys]) for name, own in balances.items()}
+    return [_TERMS[key].replace(" ", "\N{NO-BREAK SPACE}", 1) for key in keys], {
+        name: alike([own[key] for key in keys]) for name, own in balances.items()
+    }
 
 
 def totals(summary: Outline) -> dict[str, tuple[str, str]]:

@@ -65,9 +65,10 @@ def _repeat_axis_on_top(layout: dict[str, Any]) -> None:
         "type": "date",
         "range": layout["xaxis"]["range"],
         "ticks": "outside",
+        "tickmode": "auto",  # ticks copied from the axis below are rounded, and can name the day before
         "showgrid": False,
     }
-    layout["annotations"].append({"text": "", "showarrow": False, "xref": "x2 domain", "yref": "paper", "x": 0, "y": 1})
+    layout["annotations"].append({"text": " ", "showarrow": False, "xref": "x2", "yref": "y", "visible": False})
     layout["margin"]["t"] += _TOP_AXIS_PX
     layout["height"] += _TOP_AXIS_PX
 

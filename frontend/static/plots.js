@@ -26,6 +26,17 @@
     }
   }
 
+  // A finding's stretch of time is shaded through every figure, and framed in its own panel.
+  function addMark(layout, { from, to, panel, text }, isOwn) {
+    const stretch = { type: "rect", x0: from, x1: to, y0: 0, y1: 1, layer: "below" };
+    layout.shapes.push({ ...stretch, yref: "paper", fillcolor: "rgba(230,160,0,0.16)", line: { width: 0 } });
+    if (!isOwn) return;
+    const yref = `y${panel ? panel + 1 : ""} domain`;
+    layout.shapes.push({ ...stretch, yref, line: { width: 2, color: token("warn") } });
+    const corner = { x: from, y: 1, yref, xanchor: "left", yanchor: "top", xshift: 2, yshift: -2 };
+    layout.annotations.push({ ...corner, text: `from ${text}`, showarrow: false, bgcolor: token("surface") });
+  }
+
   async function load(entry, range) {
     const { url } = entry.dataset;
     if (!url) return JSON.parse(document.getElementById(`figure-${entries.indexOf(entry)}`).textContent);
@@ -63,7 +74,7 @@
       // A line that was hidden through the legend stays hidden.
       if (entry === this.drawn) figure.data.forEach((trace, index) => { trace.visible = element.data[index].visible; });
       for (const axis of [figure.layout.xaxis, figure.layout.xaxis2]) if (range && axis) axis.range = [...range];
-      if (this.mark) figure.layout.shapes.push({ ...this.mark });
+      if (this.mark) addMark(figure.layout, this.mark, entry === this.mark.entry);
       paint(figure);
       element.style.height = `${figure.layout.height}px`;
       const isNew = entry !== this.drawn;
@@ -93,13 +104,12 @@
     }
 
     // A report has no more detail to give, so there the stretch is wide enough to hold some of its points.
-    pointAt(from, to) {
+    pointAt(from, to, panel, text) {
       const [start, end] = [from, to].map(milliseconds);
       const grain = this.entry.dataset.url ? 0 : 6e3 * (this.element.layout?.meta.stretch_s ?? 0);
       const margin = Math.max(end - start, 6 * 3600e3, grain);
       const [first, last] = this.whole.map(milliseconds);
-      const line = { width: 1, color: "rgba(230,160,0,0.6)" };
-      this.mark = { type: "rect", yref: "paper", x0: from, x1: to, y0: 0, y1: 1, fillcolor: "rgba(230,160,0,0.2)", line, layer: "below" };
+      this.mark = { from, to, panel, text, entry: this.entry };
       return this.show([place(Math.max(start - margin, first)), place(Math.min(end + margin, last))]);
     }
 
@@ -136,7 +146,7 @@
     history[isListed ? "replaceState" : "pushState"](null, "", link.hash);
     choose(entryOf(link.hash));
     if (isListed && river.getBoundingClientRect().top < 0) plot.reveal();
-    await (from ? plot.pointAt(from, to) : plot.show(plot.range));
+    await (from ? plot.pointAt(from, to, Number(panel), link.textContent) : plot.show(plot.range));
     if (isListed) return;
     plot.element.focus({ preventScroll: true });
     plot.reveal(panel);

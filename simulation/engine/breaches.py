@@ -134,7 +134,7 @@ class _Check:
             soft = "" if limit.penalty is None else ", a soft limit"
             for first, end, amount in stretches(broken, np.fmax, excess):
                 worst = bound[first + np.argmax(excess[first:end])]
-                amounts = [f"{text} {unit}".strip() for text in (figure(amount), f"{worst:.10g}")]
+                amounts = [f"{text} {unit}".strip() for text in (figure(amount), f"{worst:.7g}")]
                 message = f"{subject} is up to {amounts[0]} {_WORDS[key]} of {amounts[1]}{span}{soft}."
                 yield Entry(int(self.firsts[first]), int(ends[end - 1]), self.element, key, amount, unit, message)
 

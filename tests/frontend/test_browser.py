@@ -177,7 +177,8 @@ def shown_element(page, name):
 
 def test_a_flood_is_followed_down_the_river_by_key_and_a_finding_leads_to_its_place(page):
     flows = [10, 40] * 120
-    model = pond(end="2026-03-11", inflow_m3s={"pond": flows}, limits=[{"quantity": "gauge.discharge_m3s", "max": 35}])
+    limits = [{"quantity": "gauge.discharge_m3s", "max": 35}, {"quantity": "pond.level_m", "max_change": 1}]
+    model = pond(end="2026-03-11", inflow_m3s={"pond": flows}, limits=limits)
     gorge = {"from": "pond", "to": "gauge", "routing": {"method": "lag", "lag_h": 3}}
     upload(page, files_of(model | {"nodes": {"gauge": {}}, "reaches": {"deep gorge + weir": gorge}}))
     press(page, "Run morning")
@@ -198,6 +199,7 @@ def test_a_flood_is_followed_down_the_river_by_key_and_a_finding_leads_to_its_pl
     page.locator("#river nav").get_by_role("link", name="pond").click()
     shown_element(page, "pond")
     wait_for_axis(page, "2026-03-10T06:00:00", "2026-03-10T19:00:00")
+    assert page.locator(".x2tick").all_text_contents() == page.locator(".xtick").all_text_contents() != []
 
 
 def test_a_run_shows_its_progress_and_can_be_cancelled(page):
