@@ -199,7 +199,9 @@ def test_a_flood_is_followed_down_the_river_by_key_and_a_finding_leads_to_its_pl
     page.locator("#river nav").get_by_role("link", name="pond").click()
     shown_element(page, "pond")
     wait_for_axis(page, "2026-03-10T06:00:00", "2026-03-10T19:00:00")
-    assert page.locator(".x2tick").all_text_contents() == page.locator(".xtick").all_text_contents() != []
+    above, below = (" ".join(page.locator(ticks).all_text_contents()).split() for ticks in (".x2tick", ".xtick"))
+    assert above == below
+    assert "12:00" in above
 
 
 def test_a_run_shows_its_progress_and_can_be_cancelled(page):
