@@ -100,7 +100,7 @@ STATICFILES_DIRS = [("plotly", plotly_folder())]
 WHITENOISE_USE_FINDERS = True
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # the scenario form sends some twenty for each element
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # the scenario form sends some ten for each element
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
 LOGGING = {
