@@ -112,7 +112,7 @@ def with_limits(seed):
     table = {"by": "sea.discharge_m3s", "at": [0, 1e-05, 999.5], "limit": [-999, 1234.125, 3], "beyond": "extend"}
     model["scenarios"]["test"]["limits"] = [
         {"quantity": "sea.discharge_m3s", "max": table, "min": {"yearly": {"06-01": 0, "01-01": 2}}, "penalty": 0},
-        {"quantity": "sea.discharge_m3s", "max_change": 0, "over": "1d", "of": "total"},
+        {"quantity": "sea.discharge_m3s", "max_change": 0, "over": "1d", "of": "mean"},
     ]
     return model
 
