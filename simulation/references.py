@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from hydrology.row_keys import Keys
+from plants.engine.rules import Shares
 from simulation.addresses import SECTIONS, Address
 from simulation.engine.limits import BOUNDS
 from simulation.engine.scenario import SERIES_BY_ELEMENT
+from simulation.scenario_series import keys_by_unit
 
 _NAMING_KEYS = ("to", "from", "reservoir", "return_to", "supplied_by")
-_BY_UNIT = {"unit_power": "power_mw", "unit_discharge": "discharge_m3s"}
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,10 @@ class Renaming:
         """Change a scenario's keys in place."""
         self._follow_operation(scenario.get("operation", {}))
         for key in (*SERIES_BY_ELEMENT, "initial_level_m", "operation"):
-            self._rekey(scenario, key, self._name)
+            self._rekey(scenario, key, self.name)
         self._rekey(scenario, "measured", self._column)
         for key in ("level_m", "reaches"):
-            self._rekey(scenario.get("initial_state", {}), key, self._name, "initial_state.")
+            self._rekey(scenario.get("initial_state", {}), key, self.name, "initial_state.")
         if "outages" in scenario:
             scenario["outages"] = [outage for outage in scenario["outages"] if self._follow_outage(outage)]
         if "limits" in scenario:
@@ -82,10 +83,10 @@ class Renaming:
         if "sub_basin" in scenario and not self.of_units:  # its edge plant.pumps is no unit
             self._follow_sub_basin(scenario["sub_basin"])
 
-    def _name(self, name: str) -> str | None:
+    def name(self, name: str) -> str | None:
         """What belongs to an element follows it."""
         words = name.split(".")
-        for length in (2, 1):
+        for length in range(len(words), 0, -1):
             if (start := ".".join(words[:length])) in self.names:
                 new = self.names[start]
                 return new and ".".join([new, *words[length:]])
@@ -93,7 +94,7 @@ class Renaming:
 
     def _column(self, column: str) -> str | None:
         owner, _, quantity = column.rpartition(".")
-        return (new := self._name(owner)) and f"{new}.{quantity}"
+        return (new := self.name(owner)) and f"{new}.{quantity}"
 
     def _rekey(self, holder: Keys, key: str, rename: Callable[[str], str | None], within: str = "") -> None:
         if key not in holder:
@@ -109,15 +110,15 @@ class Renaming:
         for plant, operation in operations.items() if self.of_units else ():
 
             def unit(name: str, plant: str = plant) -> str | None:
-                return (new := self._name(f"{plant}.{name}")) and new.partition(".")[2]
+                return (new := self.name(f"{plant}.{name}")) and new.partition(".")[2]
 
-            for key in ("idle", _BY_UNIT.get(operation["mode"], "")):
+            for key in keys_by_unit(operation):
                 self._rekey(operation, key, unit, f"operation.{plant}.")
             # Without a unit's column the shares would not sum to 1, so it stays for the user to share out.
-            self._rekey(operation, "shares", lambda name: unit(name) or name)
+            self._rekey(operation, "shares", lambda name: name if name in Shares.model_fields else unit(name) or name)
 
     def _follow_outage(self, outage: Keys) -> bool:
-        if not (unit := self._name(outage["unit"])):
+        if not (unit := self.name(outage["unit"])):
             self.dropped.append(f"the outage of {outage['unit']}")
         outage["unit"] = unit
         return bool(unit)
@@ -134,6 +135,6 @@ class Renaming:
 
     def _follow_sub_basin(self, part: Keys) -> None:
         """One that has lost its last element keeps the name, and is refused: it must not turn into the whole."""
-        part["elements"] = list(filter(None, map(self._name, part["elements"]))) or part["elements"]
+        part["elements"] = list(filter(None, map(self.name, part["elements"]))) or part["elements"]
         for key in ("edge_m3s", "edge_level_m"):
-            self._rekey(part, key, self._name, "sub_basin.")
+            self._rekey(part, key, self.name, "sub_basin.")
