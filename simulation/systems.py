@@ -14,7 +14,7 @@ from plants.rows import plant_keys, save_plants
 from simulation.engine import scenario as spec
 from simulation.engine.model import FORMAT, Model
 from simulation.engine.scenario_checks import check_scenario
-from simulation.models import Scenario, System
+from simulation.models import Run, Scenario, System
 
 
 def system_keys(system: System) -> Keys:
@@ -104,6 +104,8 @@ def save_scenario(system: System, row: Scenario | None, name: str, scenario: spe
 @transaction.atomic
 def delete_system(system: System) -> None:
     """With its runs and series, but for the series that another system uses."""
+    # A worker stores no more of a run once it is withdrawn.
+    system.runs.filter(status__in=Run.OPEN).update(status=Run.Status.CANCELLED)
     others = Scenario.objects.exclude(system=system).values_list("keys", flat=True)
     system.series.exclude(key__in={key for keys in others for key in stored_keys(keys)}).delete()
     system.delete()
