@@ -59,6 +59,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.set_defaults(command=_run)
 
+    read = commands.add_parser("read", help="print how a series file is understood, as CSV in UTC")
+    read.add_argument("file", type=Path, metavar="FILE")
+    read.add_argument("--column", metavar="NAME", help="a column, station or location, where there are several")
+    read.add_argument("--timezone", metavar="ZONE", help="such as Europe/Belgrade or +01:00, if the file states none")
+    read.add_argument("--date-order", choices=["dmy", "mdy"], help="whether the day or the month comes first")
+    read.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    read.add_argument("--duplicates", choices=["first", "last", "mean"], help="which of two values for a time counts")
+    read.add_argument("--year", type=int, help="of a yearbook sheet")
+    read.add_argument("--missing", metavar="MARKER", help="one more value or word that marks a gap")
+    read.set_defaults(command=_read)
+
     example = commands.add_parser("example", help="copy a bundled example into a folder")
     example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla or drina")
     example.add_argument("folder", type=Path, metavar="DIR")
@@ -96,6 +107,12 @@ def _run(options: argparse.Namespace) -> int:
     print_summary(results)
     print(f"Wrote results.csv, summary.json and report.html to {options.out}.")
     return 0
+
+
+def _read(options: argparse.Namespace) -> int:
+    from hisweb.read import read
+
+    return read(options.file, vars(options))
 
 
 def _example(options: argparse.Namespace) -> int:

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from hydrology.engine.faults import FaultList, InputError
 from hydrology.engine.series import FILE_OPTIONS, Readings, Series
-from hydrology.formats.series_files import SeriesSheet
+from hydrology.formats.series_file import Column, SeriesFile
 from hydrology.series_store import StoredSeries, save_series
 from simulation.engine.gathering import gather
 from simulation.engine.model import Model
@@ -14,8 +14,7 @@ from simulation.engine.model_file import ModelFile
 from simulation.models import System
 from simulation.systems import save_elements, scenario_keys
 
-_Column = tuple[SeriesSheet, int, str | None]
-"""A column of a file, read with a given decimal mark."""
+_Column = tuple[SeriesFile, Column]
 
 
 @dataclass
@@ -36,18 +35,17 @@ def import_model(model_file: ModelFile) -> Imported:
         with model_file.placing_faults():
             save_elements(system, model)
         stored = {
-            (sheet, column, decimal): save_series(
-                system, sheet.sheet.name, sheet.name(column), readings, stamp, synthetic=model.synthetic
-            )
-            for (sheet, column, decimal), (readings, stamp) in columns.items()
+            (file, column): save_series(system, file.name, column.name, readings, stamp, synthetic=model.synthetic)
+            for (file, column), (readings, stamp) in columns.items()
         }
 
         def as_stored(series: Series) -> Series:
             if series.file is None:
                 return series
-            row = stored[_column_of(model_file, series)]
-            stamp = None if (series.stamp or "start") == (row.stamp or "start") else series.stamp or "start"
-            return series.model_copy(update=dict.fromkeys(FILE_OPTIONS) | {"series": row.key, "stamp": stamp})
+            key = _column_of(model_file, series)
+            row, stamp = stored[key], series.stamp or key[1].stamp or "start"
+            keys = {"series": row.key, "stamp": None if stamp == (row.stamp or "start") else stamp}
+            return series.model_copy(update=dict.fromkeys(FILE_OPTIONS) | keys)
 
         for position, (name, scenario) in enumerate(model.scenarios.items()):
             system.scenarios.create(name=name, position=position, keys=scenario_keys(scenario, as_stored))
@@ -85,8 +83,8 @@ def _check_scenarios(model: Model, source: StoredSeries) -> None:
 
 
 def _column_of(model_file: ModelFile, series: Series) -> _Column:
-    sheet = model_file.files.series_sheet(series, model_file.model.timezone)
-    return sheet, sheet.find(series.column), series.decimal
+    file = model_file.files.series_file(series, model_file.model.timezone)
+    return file, file.find(series.column)
 
 
 def _read_columns(model_file: ModelFile) -> tuple[dict[_Column, tuple[Readings, str]], list[str]]:
@@ -97,14 +95,15 @@ def _read_columns(model_file: ModelFile) -> tuple[dict[_Column, tuple[Readings, 
             if series.file is not None:
                 stamps.setdefault(_column_of(model_file, series), series.stamp or "")
     columns, notes = {}, []
-    for sheet in dict.fromkeys(sheet for sheet, _, _ in stamps):
-        used = {key: stamp for key, stamp in stamps.items() if key[0] is sheet}
-        (_, _, usual_decimal), usual_stamp = next(iter(used.items()))
-        unused = sheet.columns.keys() - {column for _, column, _ in used}
-        wanted = used | {(sheet, column, usual_decimal): usual_stamp for column in unused}
-        for key in sorted(wanted, key=lambda key: key[1]):
+    taken = {(file.name, column.name) for file, column in stamps}
+    for file in dict.fromkeys(file for file, _ in stamps):
+        used = {column: stamp for (own, column), stamp in stamps.items() if own is file}
+        wanted = [column for column in file.columns if column in used or (file.name, column.name) not in taken]
+        for column in dict.fromkeys([*wanted, *used]):
+            taken.add((file.name, column.name))
+            stamp = used.get(column) or column.stamp or ("" if column in used else next(iter(used.values())))
             try:
-                columns[key] = sheet.readings(*key[1:]), wanted[key]
+                columns[file, column] = file.readings(column), stamp
             except InputError as error:
-                notes.append(f"The unused column {sheet.name(key[1])} was left out. {error}")
+                notes.append(f"The unused column {column.name} was left out. {error}")
     return columns, notes

@@ -2,18 +2,66 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Protocol
+from enum import IntEnum
+from typing import Annotated, Any, Literal, Protocol, TypeAlias
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer
 
-from hydrology.engine.clock import DurationText, Times, ZoneName
+from hydrology.engine.clock import DurationText, Times
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.schema import Number, Spec, Text
 from hydrology.engine.seasons import DayOfYear
+from hydrology.formats.dates import YEARS
+from hydrology.formats.zones import zone_named
 
-FILE_OPTIONS = ("file", "column", "timezone", "date_order", "decimal")
+FILE_OPTIONS = ("file", "column", "timezone", "date_order", "decimal", "duplicates", "year", "missing")
 """The keys that say how a file is read, as opposed to what its values mean."""
+
+
+Flags: TypeAlias = NDArray[np.uint8]
+
+
+class Flag(IntEnum):
+    """A value's quality. The last three are set by checks, and the others by its source or a person."""
+
+    GOOD = 0
+    MISSING = 1
+    PROVISIONAL = 2
+    ESTIMATED = 3
+    CORRECTED = 4
+    SUSPECT = 5
+    BAD = 6
+    OUT_OF_RANGE = 7
+    SPIKE = 8
+    FLAT = 9
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+def _file_zone(text: str) -> str:
+    if zone_named(text) is None:
+        raise refusal(f"{text!r} is not a time zone; give an IANA name such as Europe/Belgrade, or one like +01:00.")
+    return text
+
+
+FileZone = Annotated[str, AfterValidator(_file_zone)]
+Year = Annotated[int, Field(ge=YEARS[0], le=YEARS[-1])]
+
+
+class ReadOptions(Spec):
+    """Settles what a series file leaves open."""
+
+    timezone: FileZone | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal[".", ","] | None = None
+    duplicates: Literal["first", "last", "mean"] | None = None
+    year: Year | None = None
+    missing: Text | None = None
 
 
 class Series(Spec):
@@ -28,9 +76,12 @@ class Series(Spec):
 
     stamp: Literal["start", "end", "instant"] | None = None  # as stored with the series, or else start
     step: DurationText | None = None
-    timezone: ZoneName | None = None
+    timezone: FileZone | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal[".", ","] | None = None
+    duplicates: Literal["first", "last", "mean"] | None = None
+    year: Year | None = None
+    missing: Text | None = None
     unit: Text | None = None
     scale: Number = 1.0
     fill_gaps: DurationText | None = None
@@ -48,6 +99,10 @@ class Series(Spec):
             if self.file is None and getattr(self, option) is not None:
                 raise refusal("applies only to a series from a file.", option)
 
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{option: getattr(self, option) for option in ReadOptions.model_fields})
+
     @model_serializer(mode="wrap")
     def _shortest_form(self, handler: SerializerFunctionWrapHandler) -> Any:
         keys = handler(self)
@@ -64,6 +119,13 @@ class Readings:
     unit: str  # as its source states it, or empty
     origin: str  # for messages: the file and column, or the stored series
     stamp: str = ""  # what its times name, where its source knows
+    flags: Flags | None = None
+    notes: tuple[str, ...] = ()  # what was assumed in reading them
+
+    @property
+    def quality(self) -> Flags:
+        """The flags; where the source has none, good or missing."""
+        return np.isnan(self.values).astype(np.uint8) if self.flags is None else self.flags
 
 
 class SeriesSource(Protocol):

@@ -3,41 +3,23 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
+from hydrology.formats.months import month_named
 from hydrology.formats.sheet import Cell
+from hydrology.formats.zones import ABBREVIATION_HOURS
 
 YEARS = range(1700, 2250)
 
-# By the first three letters, in English, German and the languages of the Drina.
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        [
-            "jan jän јан",
-            "feb феб",
-            "mar mär mrz мар",
-            "apr апр",
-            "may maj mai мај",
-            "jun јун",
-            "jul јул",
-            "aug avg авг",
-            "sep сеп",
-            "oct okt окт",
-            "nov нов",
-            "dec dez дец",
-        ],
-        start=1,
-    )
-    for name in names.split()
-}
 _CLOCK = re.compile(
-    r"(?<![\d:+])(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
-    r" ?(?:(?P<half>[ap])\.?m\.?|h)? ?(?P<zone>z|utc|gmt|ces?t)? ?(?P<offset>[+-]\d{1,2}(?::?\d\d)?)?$",
+    r"(?<![\d:+])(?P<hour>\d{1,2})(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m|h$))"
+    rf" ?(?:(?P<half>[ap])\.?m\.?|h|uhr)? ?\(?(?P<zone>{'|'.join(ABBREVIATION_HOURS)})?"
+    r" ?(?P<offset>[+-]\d{1,2}(?::?\d\d)?)?\)?$",
     re.IGNORECASE,
 )
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2}
+_DOTTED_CLOCK = re.compile(r"(\d{4}\.?,? |\d{4}-\d\d-\d\d[T ])(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
+_CLOCK_FIRST = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.{6,})", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
 _SERIAL_ZERO = datetime(1899, 12, 30)
-_SERIALS = (3654, 73051)  # 1910 to 2100
+SERIALS = (3654, 73051)  # 1910 to 2100
 
 
 def parse_time(cell: Cell, day_first: bool) -> datetime | None:
@@ -81,7 +63,7 @@ def _parse(cell: Cell, day_first: bool) -> datetime | None:
         return datetime.fromisoformat(text)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = float(text.replace(",", "."))
-        return _SERIAL_ZERO + timedelta(days=days) if _SERIALS[0] <= days <= _SERIALS[1] else None
+        return _SERIAL_ZERO + timedelta(days=days) if SERIALS[0] <= days <= SERIALS[1] else None
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)?(\d\d)?(Z|[+-]\d{4})?)?", text):
         year, month, day, hour, minute, second, zone = compact.groups("")
         text = f"{year}-{month}-{day} {hour or 0}:{minute or '00'}:{second or '00'}{zone}"
@@ -89,8 +71,13 @@ def _parse(cell: Cell, day_first: bool) -> datetime | None:
 
 
 def _parse_words(text: str, day_first: bool) -> datetime | None:
+    if len(text) > 80:
+        return None
+    if swapped := _CLOCK_FIRST.fullmatch(text):
+        text = f"{swapped[2]} {swapped[1]}"
+    text = _DOTTED_CLOCK.sub(lambda found: f"{found[1]}{found[2]}:{found[3]}:{found[4] or '00'}", text)
     clock = _CLOCK.search(text)
-    midnight = _parse_date(text[: clock.start()].rstrip("T ,_") if clock else text, day_first)
+    midnight = _parse_date(text[: clock.start()].rstrip("T ,_-") if clock else text, day_first)
     if midnight is None or clock is None:
         return midnight
     hour, minute, second = (
@@ -114,15 +101,17 @@ def _zone(name: str | None, offset: str | None) -> timezone | None:
         hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
         return timezone(int(offset[0] + "1") * timedelta(hours=int(hours), minutes=int(minutes)))
     if name:
-        return timezone(timedelta(hours=_ZONE_HOURS[name.lower()])) if _ZONE_HOURS[name.lower()] else UTC
+        return timezone(timedelta(hours=ABBREVIATION_HOURS[name.lower()])) if ABBREVIATION_HOURS[name.lower()] else UTC
     return None
 
 
 def _parse_date(text: str, day_first: bool) -> datetime | None:
     """Dates with full stops always have the day first."""
-    parts = re.split(r"[-/., ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text).strip(". "))
+    parts = re.split(
+        r"[-/., ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d{4}) ?(г|god|r)\.?$| de(?= )", "", text).strip(". ")
+    )
     if named := [part for part in parts if not part.isdigit()]:
-        month = _MONTHS.get(named[0][:3].lower())
+        month = month_named(named[0])
         numbers = [part for part in parts if part.isdigit()]
         if month is None or len(named) > 1 or not 0 < len(numbers) < 3:
             return None

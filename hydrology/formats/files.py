@@ -7,8 +7,9 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from hydrology.engine.faults import refusal
-from hydrology.engine.series import Readings, Series
-from hydrology.formats.series_files import SeriesSheet
+from hydrology.engine.series import Readings, ReadOptions, Series
+from hydrology.formats.reading import open_series_file
+from hydrology.formats.series_file import SeriesFile
 from hydrology.formats.sheet import Sheet
 from hydrology.formats.text import read_text
 from hydrology.formats.workbook import is_workbook, read_workbook
@@ -19,8 +20,7 @@ class Files(ABC):
 
     def __init__(self) -> None:
         self._sheets: dict[str, Sheet] = {}
-        self._series_sheets: dict[tuple[str, str, str | None], SeriesSheet] = {}
-        self._readings: dict[tuple[SeriesSheet, int, str | None], Readings] = {}
+        self._series_files: dict[tuple[str, ReadOptions, str], SeriesFile] = {}
 
     @abstractmethod
     def content(self, name: str) -> bytes: ...
@@ -31,22 +31,19 @@ class Files(ABC):
             self._sheets[name] = (read_workbook if is_workbook(content) else read_text)(name, content)
         return self._sheets[name]
 
-    def series_sheet(self, series: Series, zone: str) -> SeriesSheet:
+    def series_file(self, series: Series, zone: str) -> SeriesFile:
         if series.file is None:
             raise refusal(
                 "a stored series exists only in the web application; download the model from there.", "series"
             )
-        key = (series.file, series.timezone or zone, series.date_order)
-        if key not in self._series_sheets:
-            self._series_sheets[key] = SeriesSheet(self.sheet(series.file), *key[1:])
-        return self._series_sheets[key]
+        key = (series.file, series.read_options, zone)
+        if key not in self._series_files:
+            self._series_files[key] = open_series_file(series.file, self.content(series.file), *key[1:])
+        return self._series_files[key]
 
     def readings(self, series: Series, zone: str) -> Readings:
-        sheet = self.series_sheet(series, zone)
-        key = (sheet, sheet.find(series.column), series.decimal)
-        if key not in self._readings:
-            self._readings[key] = sheet.readings(*key[1:])
-        return self._readings[key]
+        file = self.series_file(series, zone)
+        return file.readings(file.find(series.column))
 
 
 class FolderFiles(Files):

@@ -2,12 +2,17 @@
 
 import math
 import re
+from collections.abc import Callable, Iterable, Iterator
 
+from hydrology.engine.faults import refusal
 from hydrology.engine.measures import is_unit
+from hydrology.formats.questions import Question
 from hydrology.formats.sheet import Cell, Row, Sheet
 
-GAP_WORDS = frozenset(["", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "missing"])
-GAP_NUMBERS = frozenset([-777.0, -999.0, -999.9, -999.99, -9999.0, -99999.0])
+GAP_WORDS = frozenset(
+    ["", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "n/e", "n.a.", "nan", "null", "none", "missing", "nodata"]
+)
+GAP_NUMBERS = frozenset([-777.0, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0])
 
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " "})
 _DOTTED_DATE = re.compile(r"\d\d?\. ?\d\d?\. ?\d\d")
@@ -17,6 +22,9 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
+_SIMPLE = {mark: re.compile(rf"-?\d{{1,15}}(\{mark}\d*)?", re.ASCII) for mark in ".,"}
+_THOUSANDS = {mark: str.maketrans({" ": None, other: None, mark: "."}) for mark, other in (".,", ",.")}
+_EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
 def is_number(cell: Cell) -> bool:
@@ -30,32 +38,59 @@ def read_numbers(sheet: Sheet, rows: list[Row], column: int, name: str, decimal:
     """A column's values, NaN where a cell marks a gap."""
     if decimal not in (None, ".", ","):
         raise sheet.refusal('the option decimal is "." or ",".')
-    mark = decimal or _decimal_mark(sheet, rows, column)
-    pattern, thousands = _WRITTEN[mark], str.maketrans({" ": None, ",.".replace(mark, ""): None, mark: "."})
-    values = []
-    for row in rows:
-        cell = row[column]
-        text = cell.translate(_TIDY) if isinstance(cell, str) else ""
-        if pattern.fullmatch(text):
-            value = float(text.translate(thousands))
-        elif isinstance(cell, str) and text.lower() in GAP_WORDS:
-            value = math.nan
-        elif text.endswith("%") and pattern.fullmatch(text[:-1].strip()):
-            value = float(text[:-1].translate(thousands)) / 100
-        elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            value = float(cell)
-        else:
+    mark = decimal or decimal_mark(sheet, rows, column)
+    values = parse_numbers((row[column] for row in rows), mark, name, lambda at: sheet.spot(rows[at]))
+    return [math.nan if value in GAP_NUMBERS else value for value in values]
+
+
+def parse_numbers(
+    cells: Iterable[Cell], mark: str, name: str, spot: Callable[[int], str], gaps: frozenset[str] = GAP_WORDS
+) -> Iterator[float]:
+    """NaN for the words in `gaps`. Numbers that mark a gap are left as they are."""
+    is_simple = _SIMPLE[mark].fullmatch
+    for at, cell in enumerate(cells):
+        if isinstance(cell, str) and is_simple(cell):
+            yield float(cell.replace(",", "."))
+            continue
+        if isinstance(cell, str) and cell.lower() in gaps:
+            yield math.nan
+            continue
+        value = _written_number(cell, mark)
+        if value is None:
             why = f' with "{mark}" as the decimal mark' if is_number(cell) else ""
-            if is_unit(text.lstrip("+-0123456789., ")):
+            if is_unit(str(cell).lstrip("+-0123456789., ")):
                 why = "; a unit belongs in the heading, in brackets"
-            raise sheet.refusal(f"{name} is {str(cell)[:40]!r}, which is not a number{why}.", row)
+            raise refusal(f"{name} is {str(cell)[:40]!r}, which is not a number{why}.", spot=spot(at))
         if abs(value) > 1e15:
-            raise sheet.refusal(f"{name} is {cell}, which is too large to be real.", row)
-        values.append(math.nan if value in GAP_NUMBERS else value)
-    return values
+            raise refusal(f"{name} is {cell}, which is too large to be real.", spot=spot(at))
+        yield value
 
 
-def _decimal_mark(sheet: Sheet, rows: list[Row], column: int) -> str:
+def _written_number(cell: Cell, mark: str) -> float | None:
+    if not isinstance(cell, str):
+        return float(cell) if is_number(cell) else None  # type: ignore[arg-type]
+    text = cell.translate(_TIDY)
+    digits = text.removesuffix("%").strip()
+    if not _WRITTEN[mark].fullmatch(digits):
+        return None
+    return float(digits.translate(_THOUSANDS[mark])) / (100 if text.endswith("%") else 1)
+
+
+def telling_cells(cells: Iterable[Cell]) -> list[int]:
+    """The few of a long column's cells that `decimal_mark` needs: the first of each kind."""
+    firsts: dict[str, int] = {}
+    for at, cell in enumerate(cells):
+        if not isinstance(cell, str) or ("," not in cell and "." not in cell):
+            if "bare" not in firsts and is_number(cell):
+                firsts["bare"] = at
+        elif _EITHER_WAY.fullmatch(cell) or not _certain_mark(cell):
+            firsts.setdefault("either way", at)
+        else:
+            return [*firsts.values(), at]
+    return list(firsts.values())
+
+
+def decimal_mark(sheet: Sheet, rows: list[Row], column: int) -> str:
     """Settled by the column's own cells, or else by the other columns'. Only the like of 1,234 can be read two ways."""
     marked = [row for row in rows if isinstance(cell := row[column], str) and ("," in cell or "." in cell)]
     if not marked:
@@ -71,10 +106,12 @@ def _decimal_mark(sheet: Sheet, rows: list[Row], column: int) -> str:
         return mark
     if mark == "," and every_row and (sheet.separator == ";" or dotted_dates):
         return mark
-    raise sheet.refusal(
+    raise Question(
         f'"{mark}" in {marked[0][column]} could be a decimal mark or a thousands mark; '
         'say which is the decimal mark with the option decimal: "." or decimal: ",".',
-        marked[0],
+        sheet.spot(marked[0]),
+        "decimal",
+        {".": "a point, as in 1,234.5", ",": "a comma, as in 1.234,5"},
     )
 
 

@@ -11,15 +11,20 @@ from typing import TypeAlias
 
 from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.measures import is_unit
+from hydrology.formats.unit_words import known_spelling
 
 Cell: TypeAlias = str | float | int | bool | datetime | date | time | timedelta
 
 CODE_PAGES = ("cp1250", "cp1251", "cp1252")
 
 _BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+_PRICE_UNIT = re.compile(r"[A-Z]{3} ?/ ?[Mk]Wh")
 _FORMULA_ERROR = re.compile(r"#([A-Z][A-Z/0]+[!?]|N/[AV]\b|NV\b|#{3,}\s*[,;\t]\s*-?\d)")
 _TOTALS = re.compile(
-    r"(grand )?(totals?|sum\w*|mean|average|avg|min\w*|max\w*|count|ukupno|zbir|prosek|укупно|збир)\b", re.IGNORECASE
+    r"(grand |sub-?)?(total\w*|sum\w*|mean|average|avg|median|min\w*|ma(x|ks)\w*|count|std\w*|ukup\w+|zbir|zbroj|Σ|"
+    r"pros[ij]*e[kč]\w*|sred\w*|skupaj|gesamt\w*|mittel\w*|durchschnitt|celkem|spolu|průměr|razem|średni\w|összesen|"
+    r"átlag|moyenne|m[eé]dia|promedio|jumlah|rata|укупно|збир|просек|сред\w*|итого|всего|общо|сум\w+|мин\w*|макс\w*)\b",
+    re.IGNORECASE,
 )
 
 
@@ -57,6 +62,7 @@ class Sheet:
     name: str
     rows: list[Row]
     separator: str = ""  # of a text file
+    title: str = ""  # of a worksheet
 
     def spot(self, row: Row) -> str:
         return f"{self.name}, line {row.line}"
@@ -105,8 +111,11 @@ def stated_unit(heading: list[Row], column: int) -> str:
         text = label(row[column])
         if bracketed := _BRACKETED.search(text):
             text = bracketed[1]
-        if (bracketed or place > 0) and is_unit(text):
-            return text
+        if bracketed or place > 0:
+            if is_unit(text) or _PRICE_UNIT.fullmatch(text):
+                return text
+            if spelling := known_spelling(text):
+                return spelling
     return ""
 
 
@@ -119,7 +128,7 @@ def _misreadings(name: str) -> Iterator[str]:
 
 def without_unit(name: str) -> str:
     bracketed = _BRACKETED.search(name)
-    return name[: bracketed.start()] if bracketed and is_unit(bracketed[1]) else name
+    return name[: bracketed.start()] if bracketed and stated_unit([Row(0, [name])], 0) else name
 
 
 def resembles(heading: str, name: str) -> bool:

@@ -2,13 +2,16 @@
 
 import codecs
 import csv
-import io
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
 
 from hydrology.engine.faults import refusal
-from hydrology.formats.sheet import CODE_PAGES, Cell, Row, Sheet, is_comment
+from hydrology.formats.grid import Grid, NumberedRows
+from hydrology.formats.limits import MOST_LINE_LENGTH, MOST_ROWS, require_size, require_within
+from hydrology.formats.sheet import CODE_PAGES, Row, Sheet, is_comment
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,8 +25,14 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 200
 
 
+def opening(content: bytes) -> str:
+    """Enough of a file's first characters, in any encoding, to tell its format."""
+    return content[:4096].replace(b"\0", b"").decode("ascii", errors="ignore").lstrip()
+
+
 def decode(name: str, content: bytes) -> str:
     """The text of a file, with `\\n` for its line ends."""
+    require_size(name, len(content))
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "")
     if not encoding and content[:400].count(0) > len(content[:400]) // 4:
         encoding = "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
@@ -36,7 +45,7 @@ def decode(name: str, content: bytes) -> str:
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise refusal("is neither text nor a workbook.", spot=name)
-    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
+    return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def _decode_legacy(content: bytes) -> str:
@@ -58,24 +67,47 @@ def _code_page(content: bytes) -> str:
     return guess.encoding if guess else CODE_PAGES[0]
 
 
+def lines_of(name: str, text: str) -> Iterator[str]:
+    """A few at a time: a list of them all would take several times the text's memory."""
+    require_within(name, text.count("\n"), 2 * MOST_ROWS, "lines")
+    start = 0
+    while start <= len(text):
+        end = text.find("\n", start + 2**16) % (len(text) + 1)
+        require_within(name, end - start - 2**16, MOST_LINE_LENGTH, "characters in a line")
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
 def read_text(name: str, content: bytes) -> Sheet:
-    lines = ["" if is_comment(line.lstrip()) else line for line in decode(name, content).split("\n")]
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):
-        separator, lines[0] = declared[1], ""
+    separator, rows = _split(name, decode(name, content))
+    return Sheet(name, [Row(*row) for row in rows], separator)
+
+
+def text_grid(name: str, text: str) -> Grid:
+    separator, rows = _split(name, text)
+    comments = "\n".join(line for line in islice(lines_of(name, text), _SAMPLE_LINES) if is_comment(line.lstrip()))
+    return Grid.of(Sheet(name, [], separator), rows, comments)
+
+
+def _split(name: str, text: str) -> tuple[str, NumberedRows]:
+    lines = ("" if "#" in line and is_comment(line.lstrip()) else line for line in lines_of(name, text))
+    first = list(islice(lines, _SAMPLE_LINES))
+    if declared := re.fullmatch(r'"?sep=([^"])"?', first[0].strip(" "), re.IGNORECASE):
+        separator, first[0] = declared[1], ""
     else:
-        separator = _separator([line for line in lines[:_SAMPLE_LINES] if line.strip()])
-    if separator == " ":
-        lines = [line.strip() for line in lines]
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
-    rows = []
+        separator = _separator([line for line in first if line.strip()])
+    return separator, _rows(name, chain(first, lines), separator)
+
+
+def _rows(name: str, lines: Iterator[str], separator: str) -> NumberedRows:
+    ended = (f"{line.strip() if separator == ' ' else line}\n" for line in lines)
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
     try:
         for fields in reader:
-            cells: list[Cell] = [field.strip() for field in fields]
-            if any(cells):
-                rows.append(Row(reader.line_num, cells))
+            if any(cells := list(map(str.strip, fields))):
+                yield reader.line_num, cells
     except csv.Error as error:
         raise refusal(f"cannot be split into columns: {error}.", spot=f"{name}, line {reader.line_num}") from None
-    return Sheet(name, rows, separator)
 
 
 def _separator(lines: list[str]) -> str:
