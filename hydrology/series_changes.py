@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,17 @@ from hydrology import changes
 from hydrology.engine.clock import Times, say
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.quality import ROW, Flags, Rows, new_rows
-from hydrology.point_table import EARLIEST, LATEST, delete_spans, insert_rows, moment, read_rows, seconds
-from hydrology.series_models import Import, Issue, Series
+from hydrology.engine.measures import conversion
+from hydrology.engine.quality import ROW, Rows, new_rows
+from hydrology.engine.series import Flags, Readings
+from hydrology.formats.dates import YEARS
+from hydrology.point_table import LATEST, delete_spans, insert_rows, moment, read_rows, seconds
+from hydrology.series_models import UNIT_LENGTH, Import, Issue, Series
 
 _MOST_SPANS = 1000
+_FIRST, _END = (seconds(datetime(year, 1, 1, tzinfo=UTC)) for year in (YEARS[0], YEARS[-1] + 1))
+_YEARS = f"the years {YEARS[0]} to {YEARS[-1]}"
+_STAMPS = {"start": "the starts of steps", "end": "the ends of steps", "instant": "instants"}
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,38 @@ def write_values(
         return _carry_out(series, found, issued, source=source, author=author)
 
 
+def write_readings(
+    series: Series, readings: Readings, *, issued: int | None = None, source: str = "", author: str = ""
+) -> Written:
+    """As `write_values`, in the series' unit. A series without values takes the unit and stamp that it lacks."""
+    with transaction.atomic():
+        _lock(series)
+        series.refresh_from_db(fields=["unit", "stamp"])
+        own = fitted(series, readings)
+        Series.objects.filter(pk=series.pk).update(unit=own.unit, stamp=own.stamp)
+        series.unit, series.stamp = own.unit, own.stamp
+        return write_values(series, own.times, own.values, own.quality, issued=issued, source=source, author=author)
+
+
+def fitted(series: Series, readings: Readings) -> Readings:
+    """In the unit of the series. Refused if that cannot be, or if the times of the two name different things."""
+    stamp = series.stamp if series.count else series.stamp or readings.stamp
+    if readings.stamp and readings.stamp != (stamp or "start"):
+        theirs, ours = _STAMPS[readings.stamp], _STAMPS[stamp or "start"]
+        raise refusal(f"these times name {theirs}, and those of {series.key} {ours}; use another series.", "stamp")
+    unit = series.unit if series.count else series.unit or readings.unit
+    if len(unit) > UNIT_LENGTH:
+        raise refusal(f"can have {UNIT_LENGTH} characters at most.", "unit")
+    if not readings.unit or readings.unit == unit:
+        return replace(readings, unit=unit, stamp=stamp)
+    if not unit:
+        raise refusal(f"these values are in {readings.unit}, and {series.key} has no unit; give it one first.", "unit")
+    if (factor := conversion(readings.unit, unit)) is None:
+        raise refusal(f"{readings.unit} cannot be converted to {unit}, the unit of {series.key}.", "unit")
+    notes = (*readings.notes, *[f"Converted from {readings.unit} to {unit}."] * (factor != 1))
+    return replace(readings, values=readings.values * factor, unit=unit, stamp=stamp, notes=notes)
+
+
 def compare_values(
     series: Series, times: Times, values: Floats, flags: Flags | None = None, *, issued: int | None = None
 ) -> Comparison:
@@ -68,8 +107,8 @@ def compare_values(
         raise refusal(f"{series.key} is a forecast, so its values need the time at which they were issued.", "issued")
     if series.count and not series.is_forecast and issued is not None:
         raise refusal(f"{series.key} is no forecast; store values with an issue time in another series.", "issued")
-    if issued is not None and not EARLIEST < issued < LATEST:
-        raise refusal("must lie between the years 1000 and 9998.", "issued")
+    if issued is not None and not _FIRST <= issued < _END:
+        raise refusal(f"must lie in {_YEARS}.", "issued")
     old = _stored(series, given["time"][0], given["time"][-1], issued) if series.pk and len(given) else given[:0]
     _, at_old, at_given = np.intersect1d(old["time"], given["time"], assume_unique=True, return_indices=True)
     kept = old["corrected"][at_old]
@@ -152,8 +191,8 @@ def _lock(series: Series) -> None:
 
 def _in_order(rows: Rows, zone: str) -> Rows:
     """A row that is there twice counts once."""
-    if ((rows["time"] <= EARLIEST) | (rows["time"] >= LATEST)).any():
-        raise refusal("times must lie between the years 1000 and 9998.", "time")
+    if ((rows["time"] < _FIRST) | (rows["time"] >= _END)).any():
+        raise refusal(f"times must lie in {_YEARS}.", "time")
     for time in rows["time"][np.isinf(rows["value"])][:1]:
         raise refusal(f"the value at {say(time, zone)} is not a finite number.", "value")
     rows = rows[np.argsort(rows["time"], kind="stable")]

@@ -3,10 +3,12 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from hydrology.engine.quality import Checks, Flag
+from hydrology.engine.quality import Checks
+from hydrology.engine.series import Flag
 from hydrology.models import Basin
 
 KEY_PATTERN = r"\w[\w.-]{0,199}"
+UNIT_LENGTH = 20
 
 
 class Series(models.Model):
@@ -16,7 +18,7 @@ class Series(models.Model):
     basin = models.ForeignKey(Basin, models.SET_NULL, null=True, blank=True, related_name="series")
     file = models.TextField(blank=True, help_text="The file that it first came from.")
     column = models.TextField(help_text="Its name.")
-    unit = models.CharField(max_length=20, blank=True, help_text="As the file states it.")
+    unit = models.CharField(max_length=UNIT_LENGTH, blank=True, help_text="As the file states it.")
     timezone = models.CharField(max_length=64, help_text="Whose calendar its days and months follow.")
     stamp = models.CharField(max_length=10, blank=True, help_text="What a row's time names, if not its start.")
     synthetic = models.BooleanField(default=False)
@@ -84,6 +86,18 @@ class Issue(models.Model):
 
     def __str__(self) -> str:
         return f"Issue of {self.issued}"
+
+
+class Upload(models.Model):
+    """A file that waits to be confirmed."""
+
+    token = models.CharField(max_length=32, unique=True, help_text="Names it in addresses.")
+    created = models.DateTimeField(auto_now_add=True)
+    name = models.TextField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class ImportManager(models.Manager["Import"]):

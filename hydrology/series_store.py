@@ -45,7 +45,7 @@ def save_series(basin: Basin, file: str, column: str, readings: Readings, stamp:
         stamp=stamp,
         synthetic=synthetic,
     )
-    insert_rows(series.pk, new_rows(readings.times, readings.values))
+    insert_rows(series.pk, new_rows(readings.times, readings.values, readings.quality))
     note_extent(series, len(readings.times))
     return series
 
@@ -72,6 +72,11 @@ def read_values(
     else:
         rows = read_rows(series.pk, first, last)
     return flagged(rows, series.checks).between(first, last + 1)
+
+
+def as_readings(series: Series, found: FlaggedValues) -> Readings:
+    """With their flags, for a writer."""
+    return Readings(found.times, found.values, series.timezone, series.unit, str(series), series.stamp, found.flags)
 
 
 class StoredSeries:

@@ -20,6 +20,7 @@ from simulation.engine.simulate import ENGINE_VERSION, load_engine, simulate
 from simulation.models import ResultPiece, Run
 from simulation.result_store import in_batches
 from simulation.runs import SILENCE, drop_unfinished_results
+from simulation.series_uses import FLAG_NOTES
 
 _REPORT_EVERY_S = 0.2
 
@@ -71,7 +72,10 @@ class _Attempt:
         self._say("Reading the series.")
         if (packed := self.row.values_list("model", flat=True).first()) is None:
             raise _WithdrawnError
-        inputs = open_bundle(unzip("the run's model", bytes(packed))).inputs()
+        bundle = unzip("the run's model", bytes(packed))
+        inputs = open_bundle(bundle).inputs()
+        inputs.warnings += bundle.get(FLAG_NOTES, b"").decode().splitlines()
+        del bundle
         load_engine(self._say)
         self._say("Simulating.")
         return simulate(inputs, self._advance)

@@ -24,13 +24,13 @@ def export_model(
     The scenarios to `set_aside` go into a file of their own, since one that is incomplete would spoil the model.
     """
     used = [series.series for scenario in model.scenarios.values() for _, series, _ in scenario.series()]
-    rows = {row.key: row for row in [*also, *(source.row(key) for key in used if key)]}
+    rows = {row.key: row for row in [*(own for own in also if own.count), *(source.row(key) for key in used if key)]}
     files: dict[str, dict[str, Readings]] = {}
     file_names: dict[tuple[str, str, bytes], str] = {}
     places: dict[str, tuple[str, str]] = {}
     for row in rows.values():
         readings = source.read(row)
-        stem = slug(posixpath.splitext(posixpath.basename(row.file))[0])
+        stem = slug(posixpath.splitext(posixpath.basename(row.file))[0] or row.key)
         name = file_names.setdefault((row.file, row.timezone, readings.times.tobytes()), _unused(stem, ".csv", files))
         columns = files.setdefault(name, {})
         heading = _unused(*_heading(row), {TIME_HEADING, *columns})
@@ -56,7 +56,7 @@ def export_model(
 
 def _heading(row: series_models.Series) -> tuple[str, str]:
     """A column's name, and its unit in brackets where its file stated one."""
-    name = as_text(" ".join(row.column.split()))
+    name = as_text(" ".join(row.column.split()) or row.key)
     if not row.unit:
         return name, ""
     return name.removesuffix(f"[{row.unit}]").removesuffix(f"({row.unit})").rstrip(), f" [{row.unit}]"

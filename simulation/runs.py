@@ -15,6 +15,7 @@ from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
 from simulation.exporting import export_model
 from simulation.models import ResultPiece, Run, Scenario
+from simulation.series_uses import FLAG_NOTES, flag_notes
 from simulation.systems import system_model
 
 TASK = "simulation.execute_run"
@@ -28,13 +29,14 @@ logger = logging.getLogger(__name__)
 def create_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None) -> Run:
     """A run of the scenario as it is now. Raises `InputError` if its series do not fit it."""
     model, source = system_model(scenario.system, {scenario.name: scenario.keys}), source or StoredSeries()
-    gather(model, scenario.name, source)
+    notes = flag_notes(gather(model, scenario.name, source), source)
+    bundle = export_model(model, source) | ({FLAG_NOTES: "\n".join(notes).encode()} if notes else {})
     return Run.objects.create(
         system=scenario.system,
         scenario=scenario,
         scenario_name=scenario.name,
         started_by=user,
-        model=to_zip(export_model(model, source)),
+        model=to_zip(bundle),
     )
 
 

@@ -1,5 +1,11 @@
 """The routes of the pages."""
 
-from frontend.urls import elements, runs, scenarios, systems
+from frontend.urls import elements, runs, scenarios, series, systems
 
-urlpatterns = [*systems.urlpatterns, *scenarios.urlpatterns, *runs.urlpatterns, *elements.urlpatterns]
+urlpatterns = [
+    *systems.urlpatterns,
+    *scenarios.urlpatterns,
+    *runs.urlpatterns,
+    *elements.urlpatterns,
+    *series.urlpatterns,
+]

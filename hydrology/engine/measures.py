@@ -81,6 +81,14 @@ def measure_of(key: str) -> Measure:
     return next((measure for ending, measure in _BY_ENDING.items() if key.endswith(ending)), PLAIN)
 
 
+def conversion(unit: str, into: str) -> float | None:
+    """What a value in `unit` is multiplied by, if the two are units of one measure."""
+    for measure in (*_BY_ENDING.values(), PLAIN):
+        if {_spelling(unit), _spelling(into)} <= set(map(_spelling, measure.factors)):
+            return measure.factor(unit) / measure.factor(into)
+    return 1.0 if _spelling(unit) == _spelling(into) else None
+
+
 def is_unit(text: str) -> bool:
     """Whether a file's label is a unit of any measure."""
     return text != "1" and _spelling(text) in _KNOWN

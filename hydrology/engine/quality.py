@@ -1,7 +1,6 @@
 """The flags of a series' values, and the checks that set them. A check never changes a value."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,28 +8,11 @@ from numpy.typing import NDArray
 
 from hydrology.engine.clock import Times
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.series import Flag, Flags
 
-Flags: TypeAlias = NDArray[np.uint8]
 Rows: TypeAlias = NDArray[Any]
 ROW = np.dtype([("time", "<i8"), ("value", "<f8"), ("flag", "u1"), ("corrected", "?"), ("raw", "<f8")])
 """A point as it is stored. `raw` and `flag` are what its source gave, and `value` is what is used."""
-
-
-class Flag(IntEnum):
-    GOOD = 0
-    MISSING = 1
-    PROVISIONAL = 2
-    ESTIMATED = 3
-    CORRECTED = 4
-    SUSPECT = 5
-    BAD = 6
-    OUT_OF_RANGE = 7
-    SPIKE = 8
-    FLAT = 9
-
-    @property
-    def word(self) -> str:
-        return self.name.lower()
 
 
 def in_words(flag: int) -> str:

@@ -14,6 +14,16 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("token", models.CharField(help_text="Names it in addresses.", max_length=32, unique=True)),
+                ("created", models.DateTimeField(auto_now_add=True)),
+                ("name", models.TextField()),
+                ("content", models.BinaryField()),
+            ],
+        ),
         migrations.AddField(
             model_name="point",
             name="corrected",

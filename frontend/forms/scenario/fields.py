@@ -66,7 +66,7 @@ class ScenarioFields(ModelPartForm):
         self.model = system_model(system, {})
         self.offered: set[KeyPath] = set()  # the paths that have a control
         used = [series["series"] for series in series_in(keys).values() if "series" in series]
-        stored = Series.objects.filter(Q(basin=system) | Q(key__in=used))
+        stored = Series.objects.filter(Q(basin=system) | Q(basin=None) | Q(key__in=used))
         self.lists = {
             "Stored series": {f"series:{series.key}": str(series) for series in stored},
             "Results": {column: column_choice(column) for column in _possible_columns(self.model)},
