@@ -59,10 +59,12 @@ TEMPLATES = [
     {
         "BACKEND": "django.template.backends.jinja2.Jinja2",
         "APP_DIRS": True,
-        "OPTIONS": {"environment": "frontend.templating.page_environment"},
+        "OPTIONS": {
+            "environment": "frontend.templating.page_environment",
+            "context_processors": ["hisweb.accounts.access.template_context"],
+        },
     }
 ]
-TEMPLATES[0]["OPTIONS"]["context_processors"] = ["hisweb.accounts.access.template_context"]  # type: ignore[index]
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):

@@ -64,12 +64,19 @@ def _turn(system: System) -> Iterator[tuple[Keys, dict[str, Keys]]]:
 
 
 def save_element(
-    system: System, address: Address, name: str, element: Keys, seen: str, ahead_of: str = ""
+    system: System,
+    address: Address,
+    name: str,
+    element: Keys,
+    seen: str,
+    ahead_of: str = "",
+    *,
+    with_parts: bool = False,
 ) -> list[str]:
     """Make, change or rename an element that is valid in itself. Gives what else was changed, in words.
 
     `seen` is its fingerprint when its form was opened. Scenarios follow a new name, but may be left incomplete.
-    It keeps its place in the order, unless it is to go `ahead_of` another.
+    It keeps its place in the order, unless it is to go `ahead_of` another, and its parts, unless it comes `with_parts`.
     """
     with _turn(system) as (keys, scenarios):
         if not address.exists(keys):
@@ -91,7 +98,8 @@ def save_element(
             rename_key(siblings, address.name, name)
         moves = address.section == "reaches" and before.get("from") != element["from"]
         notes = detach_reach(keys, name) if moves and before else []
-        siblings[name] = element | {part: before[part] for part in address.kind.parts if part in before}
+        kept = () if with_parts else address.kind.parts
+        siblings[name] = element | {part: before[part] for part in kept if part in before}
         if ahead_of in (others := [other for other in siblings if other != name]):
             for other in [name, *others[others.index(ahead_of) :]]:
                 siblings[other] = siblings.pop(other)

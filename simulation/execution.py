@@ -19,7 +19,7 @@ from simulation.engine.results import Results
 from simulation.engine.simulate import ENGINE_VERSION, load_engine, simulate
 from simulation.models import ResultPiece, Run
 from simulation.result_store import in_batches
-from simulation.runs import SILENCE, drop_unfinished_results
+from simulation.runs import SILENCE, change_run, drop_unfinished_results
 from simulation.series_uses import FLAG_NOTES
 
 _REPORT_EVERY_S = 0.2
@@ -106,7 +106,8 @@ class _Attempt:
             raise _WithdrawnError
 
     def _end(self, status: Run.Status, **fields: Any) -> None:
-        self.row.update(status=status, finished=timezone.now(), engine_version=ENGINE_VERSION, **fields)
+        action = "finished" if status == Run.Status.DONE else "failed"
+        change_run(self.row, action, status=status, finished=timezone.now(), engine_version=ENGINE_VERSION, **fields)
         drop_unfinished_results(self.run_id)
 
 

@@ -46,6 +46,7 @@ class Run(models.Model):
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
     scenario_name = models.CharField(max_length=NAME_LENGTH)
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    request_key = models.CharField(max_length=200, blank=True, help_text="The Idempotency-Key that started it.")
     created = models.DateTimeField(auto_now_add=True)
     finished = models.DateTimeField(null=True)
     model = models.BinaryField(help_text="A zip of the model file and series that it runs, which no edit changes.")
@@ -65,9 +66,18 @@ class Run(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["started_by", "request_key"], condition=~models.Q(request_key=""), name="one_run_of_a_key"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Run {self.pk}"
+
+    @property
+    def log_subject(self) -> str:
+        return f"run {self.pk} of {self.scenario_name}, {self.system.name}"
 
     @property
     def is_open(self) -> bool:

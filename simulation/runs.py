@@ -3,13 +3,16 @@
 import logging
 from datetime import timedelta
 from functools import partial
+from typing import Any
 
 from celery import current_app
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from kombu.exceptions import KombuError
 
+from hydrology.changes import record
 from hydrology.series_store import StoredSeries
 from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
@@ -26,7 +29,7 @@ MOST_ATTEMPTS = 3
 logger = logging.getLogger(__name__)
 
 
-def create_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None) -> Run:
+def create_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None, request_key: str = "") -> Run:
     """A run of the scenario as it is now. Raises `InputError` if its series do not fit it."""
     model, source = system_model(scenario.system, {scenario.name: scenario.keys}), source or StoredSeries()
     notes = flag_notes(gather(model, scenario.name, source), source)
@@ -37,11 +40,12 @@ def create_run(scenario: Scenario, user: User | None, source: StoredSeries | Non
         scenario_name=scenario.name,
         started_by=user,
         model=to_zip(bundle),
+        request_key=request_key,
     )
 
 
-def queue_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None) -> Run:
-    run = create_run(scenario, user, source)
+def queue_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None, request_key: str = "") -> Run:
+    run = create_run(scenario, user, source, request_key)
     transaction.on_commit(partial(_ring, run.pk))
     return run
 
@@ -55,10 +59,19 @@ def _ring(run_id: int) -> None:
 
 def cancel_run(run_id: int) -> None:
     """The worker notices at its next report of progress."""
-    Run.objects.filter(pk=run_id, status__in=Run.OPEN).update(
-        status=Run.Status.CANCELLED, finished=timezone.now(), message=""
-    )
+    row = Run.objects.filter(pk=run_id, status__in=Run.OPEN)
+    change_run(row, "cancelled", status=Run.Status.CANCELLED, finished=timezone.now(), message="")
     drop_unfinished_results(run_id)
+
+
+@transaction.atomic
+def change_run(row: QuerySet[Run], action: str, **fields: Any) -> bool:
+    """If the run that `row` asks for is still so. The change log is told."""
+    run = row.select_related("system").first()
+    if run is None or not row.update(**fields):
+        return False
+    record(action, run.log_subject, fields.get("message", "").splitlines())
+    return True
 
 
 def drop_unfinished_results(run_id: int) -> None:
@@ -73,7 +86,10 @@ def requeue_silent_runs() -> None:
     for run_id, attempts in silent.values_list("pk", "attempts"):
         if attempts >= MOST_ATTEMPTS:
             reason = f"Its worker stopped {attempts} times before it finished. The machine may be short of memory."
-            silent.filter(pk=run_id).update(status=Run.Status.FAILED, finished=now, message=reason)
+            change_run(silent.filter(pk=run_id), "failed", status=Run.Status.FAILED, finished=now, message=reason)
             drop_unfinished_results(run_id)
-        elif silent.filter(pk=run_id).update(status=Run.Status.QUEUED, heartbeat=now, progress=0, message=""):
+            continue
+        lost = silent.filter(pk=run_id, status=Run.Status.RUNNING)
+        change_run(lost, "queued again", status=Run.Status.QUEUED, progress=0, message="")
+        if silent.filter(pk=run_id, status=Run.Status.QUEUED).update(heartbeat=now):
             _ring(run_id)

@@ -1,1 +1,1 @@
-"""What all routes of the API share. The routes themselves are in the rooms."""
+"""What all routes of the API share. Their views are in the rooms."""

@@ -2,9 +2,41 @@ from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from hisweb.api.description import reference
+from hydrology.api.series import Issues, SeriesList, Values
+from simulation.api.elements import Curves, Elements
+from simulation.api.runs import Runs
+from simulation.api.scenarios import Scenarios
+from simulation.api.series import OneSeries
+from simulation.api.systems import Systems
+
+_LIST, _READ, _PUT, _DELETE = {"get": "list"}, {"get": "retrieve"}, {"put": "update"}, {"delete": "destroy"}
+_CREATE, _PATCH = {"post": "create"}, {"patch": "partial_update"}
+_SYSTEM, _RUN = "systems/<int:pk>/", "runs/<int:pk>/"
 
 app_name = "api"
 urlpatterns = [
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("docs/", reference, name="reference"),
+    # From here on, a name begins with the area of the tokens' scopes.
+    path("series/", SeriesList.as_view(_LIST | _CREATE), name="series-list"),
+    path("series/<str:key>/", OneSeries.as_view(_READ | _PATCH | _DELETE), name="series-detail"),
+    path("series/<str:key>/values/", Values.as_view({"get": "pull", "post": "push"}), name="series-values"),
+    path("series/<str:key>/issues/", Issues.as_view(_LIST), name="series-issues"),
+    path("systems/", Systems.as_view(_LIST | _CREATE), name="systems-list"),
+    path(_SYSTEM, Systems.as_view(_READ | _DELETE), name="systems-detail"),
+    path(f"{_SYSTEM}model/", Systems.as_view({"get": "model_keys"}), name="systems-model"),
+    path(f"{_SYSTEM}model.zip", Systems.as_view({"get": "model_zip"}), name="systems-zip"),
+    path(f"{_SYSTEM}elements/", Elements.as_view(_LIST), name="systems-elements"),
+    path(f"{_SYSTEM}elements/<path:path>/", Elements.as_view(_READ | _PUT | _DELETE), name="systems-element"),
+    path(f"{_SYSTEM}curves/", Curves.as_view(_LIST), name="systems-curves"),
+    path(f"{_SYSTEM}curves/<path:path>/", Curves.as_view(_READ | _PUT), name="systems-curve"),
+    path("scenarios/", Scenarios.as_view(_LIST | _CREATE), name="scenarios-list"),
+    path("scenarios/<int:pk>/", Scenarios.as_view(_READ | _PUT | _DELETE | _PATCH), name="scenarios-detail"),
+    path("runs/", Runs.as_view(_LIST | _CREATE), name="runs-list"),
+    path(_RUN, Runs.as_view(_READ), name="runs-detail"),
+    path(f"{_RUN}cancel/", Runs.as_view({"post": "cancel"}), name="runs-cancel"),
+    path(f"{_RUN}results/", Runs.as_view({"get": "results"}), name="runs-results"),
+    path(f"{_RUN}results.csv", Runs.as_view({"get": "results_csv"}), name="runs-csv"),
+    path(f"{_RUN}summary.json", Runs.as_view({"get": "summary_json"}), name="runs-summary"),
+    path(f"{_RUN}model.zip", Runs.as_view({"get": "model_zip"}), name="runs-zip"),
 ]

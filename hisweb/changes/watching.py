@@ -12,8 +12,8 @@ _WATCHED = {
     # The fields whose changes are told, and how a row is named.
     "simulation.System": (("name", "description", "timezone", "synthetic"), "system {0.name}"),
     "simulation.Scenario": (("name", "keys"), "scenario {0.name} of {0.system.name}"),
-    "simulation.Run": ((), "run {0.pk} of {0.scenario_name}, {0.system.name}"),
-    "hydrology.Series": (("key", "unit", "timezone", "stamp", "synthetic"), "series {0.key}"),
+    "simulation.Run": ((), "{0.log_subject}"),
+    "hydrology.Series": ((), "series {0.key}"),
 }
 
 
