@@ -5,6 +5,7 @@ process of its own, so that its peak memory is its own. CPU time is that process
 """
 
 import argparse
+import html
 import os
 import re
 import resource
@@ -47,12 +48,14 @@ def _client() -> Any:
 
 
 def _import(client: Any, path: Path, count: int) -> None:
-    """Upload, preview and confirm. The file is read for both."""
+    """Upload, preview with its plot, and confirm."""
     from hydrology.series_models import Series
 
     with path.open("rb") as file:
         address = client.post("/series/upload/", {"file": file})["Location"]
-    seen = re.findall(r'name="seen" value="(\w+)"', client.get(address).content.decode())
+    page = html.unescape(client.get(address).content.decode())
+    client.get(re.findall(r'data-url="(.*?)"', page)[0])
+    seen = re.findall(r'name="seen" value="(\w+)"', page)
     client.post(address, {"seen": seen, "import": ""})
     if Series.objects.get(file=path.name).count != count:
         raise RuntimeError(f"{path.name} was not imported whole")

@@ -88,16 +88,35 @@ class Issue(models.Model):
         return f"Issue of {self.issued}"
 
 
+class UploadManager(models.Manager["Upload"]):
+    def get_queryset(self) -> models.QuerySet["Upload"]:
+        return super().get_queryset().defer("content")
+
+
 class Upload(models.Model):
     """A file that waits to be confirmed."""
 
     token = models.CharField(max_length=32, unique=True, help_text="Names it in addresses.")
     created = models.DateTimeField(auto_now_add=True)
     name = models.TextField()
-    content = models.BinaryField()
+    content = models.BinaryField(help_text="Compressed.")
+
+    objects = UploadManager()
 
     def __str__(self) -> str:
         return self.name
+
+
+class UploadColumn(models.Model):
+    """A series of a waiting file, as it was last read."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="columns")
+    options = models.TextField()
+    facts = models.JSONField()
+    arrays = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.facts["name"])
 
 
 class ImportManager(models.Manager["Import"]):

@@ -1,7 +1,7 @@
 """A series file between its upload and its import: what each column would do, and then doing it for all or none."""
 
-import posixpath
 import secrets
+import zlib
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -33,14 +33,15 @@ class Delivery:
 
 def keep_upload(name: str, content: bytes) -> Upload:
     Upload.objects.filter(created__lt=timezone.now() - KEPT_FOR).delete()
-    return Upload.objects.create(token=secrets.token_hex(16), name=posixpath.basename(name), content=content)
+    return Upload.objects.create(token=secrets.token_hex(16), name=name, content=zlib.compress(content, 1))
 
 
 @transaction.atomic
 def import_upload(upload: Upload, deliveries: list[Delivery], author: str) -> list[Written]:
     take_turns()
-    if not Upload.objects.filter(pk=upload.pk).delete()[0]:
+    if not Upload.objects.select_for_update().filter(pk=upload.pk).first():
         raise refusal(f"{upload.name} is imported already.")
+    Upload.objects.filter(pk=upload.pk).delete()
     written = []
     for delivery in deliveries:
         series = delivery.series

@@ -5,7 +5,6 @@ import posixpath
 import re
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any
 
 from django import forms
 from django.http import QueryDict
@@ -14,16 +13,15 @@ from frontend.figures.series_plot import SeriesPlot
 from frontend.forms.scenario.series import STAMPS
 from frontend.forms.series import typed_time
 from hydrology.engine.faults import InputError, refusal
-from hydrology.engine.quality import FlaggedValues, flagged, new_rows
+from hydrology.engine.quality import flagged, new_rows
 from hydrology.engine.schema import validate
 from hydrology.engine.series import ReadOptions
 from hydrology.formats.questions import Question
-from hydrology.formats.reading import open_series_file
-from hydrology.formats.series_file import Column, SeriesFile
 from hydrology.series_changes import Written, fitted
 from hydrology.series_models import KEY_PATTERN, Series, Upload
 from hydrology.series_store import read_values, slug
 from hydrology.series_uploads import Delivery
+from hydrology.upload_reading import ReadColumn, read_upload
 from simulation.models import System
 
 _AS_SHOWN = ("", "as the file shows")
@@ -76,7 +74,7 @@ class UploadForm(forms.Form):
         super().__init__(self.answers, label_suffix="")
         self.upload, self.only = upload, only
         self.into = Series.objects.filter(key=data.get("into", "").replace("\0", "")).first()
-        self.file: SeriesFile | None = None
+        self.format = ""
         self.question: Question | None = None
         self.columns: list[ColumnPreview] = []
         self._series: dict[str, Series] = {}
@@ -112,9 +110,7 @@ class UploadForm(forms.Form):
         zone = self.into.timezone if self.into else system.timezone if system else None
         try:
             options = validate(ReadOptions, {key: asked[key] for key in _OPTIONS if asked[key]})
-            self.file = open_series_file(self.upload.name, bytes(self.upload.content), options, zone)
-            if not self.file.columns:
-                raise refusal("holds no series.", spot=self.upload.name)
+            columns = read_upload(self.upload, options, zone)
         except Question as question:
             self.question = question
             return
@@ -123,14 +119,15 @@ class UploadForm(forms.Form):
                 name = str(fault.path[0]) if fault.path and fault.path[0] in _OPTIONS else None
                 self.add_error(name, fault.reason if name else str(fault))
             return
-        for column in self.file.columns:
+        self.format = columns[0].format
+        for column in columns:
             own = ColumnPreview(column.name, "c" + hashlib.sha256(column.name.encode()).hexdigest()[:10])
             if self.only in (None, own.prefix):
                 self.columns.append(own)
-                self._add_fields(own, column, is_alone=len(self.file.columns) == 1)
-                self._try(self.file, own, column)
+                self._add_fields(own, column, is_alone=len(columns) == 1)
+                self._try(own, column)
 
-    def _add_fields(self, own: ColumnPreview, column: Column, *, is_alone: bool) -> None:
+    def _add_fields(self, own: ColumnPreview, column: ReadColumn, *, is_alone: bool) -> None:
         self.fields |= {
             f"{own.prefix}-use": _choice("Import it", ("yes", "yes"), ("no", "no")),
             f"{own.prefix}-key": _text("Into the series with the key", list="keys"),
@@ -144,7 +141,7 @@ class UploadForm(forms.Form):
             self.answers[f"{own.prefix}-use"] = "yes" if is_wanted else "no"
         own.is_wanted = self.answers[f"{own.prefix}-use"] != "no"
 
-    def _likely_key(self, column: Column, *, is_alone: bool) -> str:
+    def _likely_key(self, column: ReadColumn, *, is_alone: bool) -> str:
         """The series that the upload began at, or the one that came from a file and column of these names, or a new."""
         if self.into and (is_alone or self.into.column == column.name):
             return self.into.key
@@ -158,7 +155,7 @@ class UploadForm(forms.Form):
         self._guessed.add(key)
         return key
 
-    def _try(self, file: SeriesFile, own: ColumnPreview, column: Column) -> None:
+    def _try(self, own: ColumnPreview, column: ReadColumn) -> None:
         if not own.is_wanted:
             return
         key, unit, stamp = (
@@ -171,10 +168,8 @@ class UploadForm(forms.Form):
                 )
             if not unit.isprintable() or stamp not in ("", *dict(STAMPS)):
                 raise refusal("The unit or the meaning of the times cannot be read.")
-            readings = file.readings(column)
+            readings = column.readings()
             readings = replace(readings, unit=unit or readings.unit, stamp=stamp or readings.stamp)
-            if not len(readings.times):
-                raise refusal("holds no values.", spot=column.name)
             series = self._series_of(key, column, readings.zone)
             issued = typed_time(self.cleaned_data["issued"], readings.zone)
             delivery = Delivery(series, readings, column.issued if issued is None else issued)
@@ -182,8 +177,7 @@ class UploadForm(forms.Form):
             shown = fitted(series, readings)
             own.effect, own.delivery, own.notes = delivery.effect(), delivery, shown.notes
             found = flagged(new_rows(shown.times, shown.values, shown.quality), series.checks)
-            nothing: FlaggedValues = found.take(slice(0))
-            own.plot = SeriesPlot(found, series.timezone, shown.stamp, shown.unit, nothing)
+            own.plot = SeriesPlot(found, series.timezone, shown.stamp, shown.unit, stored=found.take(slice(0)))
         except Question as question:
             self.question = self.question or question
         except InputError as error:
@@ -192,8 +186,8 @@ class UploadForm(forms.Form):
             if "issued" not in self.errors:
                 self.errors["issued"] = self.error_class(error.messages)
 
-    def _series_of(self, key: str, column: Column, zone: str) -> Series:
-        asked: dict[str, Any] = self.cleaned_data
+    def _series_of(self, key: str, column: ReadColumn, zone: str) -> Series:
+        asked = self.cleaned_data
         synthetic = bool(asked["synthetic"])
         if key not in self._series:
             self._series[key] = Series.objects.filter(key=key).first() or Series(

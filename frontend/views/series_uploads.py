@@ -47,7 +47,7 @@ def preview(request: HttpRequest, token: str) -> HttpResponse:
                 return _import(request, form)
             except InputError as error:
                 messages.error(request, f"Nothing was imported. {error}")
-                form = UploadForm(request.POST, get_object_or_404(Upload, token=token))
+                form = UploadForm(request.POST, upload)
     keys = Series.objects.order_by("-pk").values_list("key", flat=True)[:_KEYS_OFFERED]
     context = {"form": form, "words": series_page, "keys": sorted(keys), "zones": sorted(available_timezones())}
     return render(request, "series_preview.html", context)

@@ -21,7 +21,7 @@ class Migration(migrations.Migration):
                 ("token", models.CharField(help_text="Names it in addresses.", max_length=32, unique=True)),
                 ("created", models.DateTimeField(auto_now_add=True)),
                 ("name", models.TextField()),
-                ("content", models.BinaryField()),
+                ("content", models.BinaryField(help_text="Compressed.")),
             ],
         ),
         migrations.AddField(
@@ -152,6 +152,21 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["-pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="UploadColumn",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("options", models.TextField()),
+                ("facts", models.JSONField()),
+                ("arrays", models.BinaryField()),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="columns", to="hydrology.upload"
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Issue",
