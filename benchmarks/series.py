@@ -5,6 +5,7 @@ process of its own, so that its peak memory is its own. CPU time is that process
 """
 
 import argparse
+import gc
 import html
 import os
 import re
@@ -53,6 +54,7 @@ def _import(client: Any, path: Path, count: int) -> None:
 
     with path.open("rb") as file:
         address = client.post("/series/upload/", {"file": file})["Location"]
+    gc.collect()  # the test client's copies of the file, which a browser would hold
     page = html.unescape(client.get(address).content.decode())
     client.get(re.findall(r'data-url="(.*?)"', page)[0])
     seen = re.findall(r'name="seen" value="(\w+)"', page)

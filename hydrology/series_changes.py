@@ -148,7 +148,7 @@ def undo_import(record: Import, *, author: str = "") -> None:
                 raise refusal(f"{other} has since changed the same values, first at {when}; undo that first.")
         issued = seconds(record.issued) if record.issued else None
         old = _stored(series, times[0], times[-1], issued)
-        _store(series, old, _joined(old[~np.isin(old["time"], times)], _unpacked(record.before)), times, issued)
+        _store(series, old, _joined(old[~_among(old, times)], _unpacked(record.before)), times, issued)
         record.undone, record.undone_by = timezone.now(), author
         record.save(update_fields=["undone", "undone_by"])
         changes.record("undid", f"series {series.key}", [_summary(record)])
@@ -224,6 +224,11 @@ def _comparison(old: Rows, given: Rows) -> Comparison:
     return Comparison(old, _joined(np.delete(old, at_old), given), touched, replaced, counts)
 
 
+def _among(rows: Rows, rising: Times) -> NDArray[np.bool_]:
+    """Whether each row's time is one of these. `np.isin` takes seconds for a million."""
+    return np.searchsorted(rising, rows["time"], "right") > np.searchsorted(rising, rows["time"])
+
+
 def _joined(one: Rows, other: Rows) -> Rows:
     return np.insert(other, np.searchsorted(other["time"], one["time"]), one) if len(one) else other
 
@@ -268,8 +273,8 @@ def _store(series: Series, old: Rows, new: Rows, touched: Times, issued: int | N
             series.issues.create(issued=moment(issued), first=since, last=until, rows=_packed(new))
         times = np.concatenate([old["time"], new["time"]])
         old, new = read_rows(series.pk, times.min(), times.max()), latest_forecast(series, times.min(), times.max())
-        touched = np.concatenate([old["time"], new["time"]])
-    going, coming = np.isin(old["time"], touched), np.isin(new["time"], touched)
+        touched = np.sort(np.concatenate([old["time"], new["time"]]))
+    going, coming = _among(old, touched), _among(new, touched)
     bounds = np.flatnonzero(np.diff(going, prepend=False, append=False))
     if len(bounds) > 2 * _MOST_SPANS:
         bounds = bounds[[0, -1]]

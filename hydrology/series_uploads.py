@@ -2,6 +2,7 @@
 
 import secrets
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -31,9 +32,11 @@ class Delivery:
         return compare_values(self.series, own.times, own.values, own.quality, issued=self.issued).counts
 
 
-def keep_upload(name: str, content: bytes) -> Upload:
+def keep_upload(name: str, chunks: Iterable[bytes]) -> Upload:
     Upload.objects.filter(created__lt=timezone.now() - KEPT_FOR).delete()
-    return Upload.objects.create(token=secrets.token_hex(16), name=name, content=zlib.compress(content, 1))
+    packer = zlib.compressobj(1)
+    content = b"".join(map(packer.compress, chunks)) + packer.flush()
+    return Upload.objects.create(token=secrets.token_hex(16), name=name, content=content)
 
 
 @transaction.atomic

@@ -27,7 +27,7 @@ def receive(request: HttpRequest) -> HttpResponse:
         elif file.size > MOST_BYTES:
             messages.error(request, f"{file.name} is larger than {MOST_BYTES >> 20} MB. Split it by period.")
         else:
-            upload = keep_upload(file.name or "", file.read())
+            upload = keep_upload(file.name or "", file.chunks())
             query = {key: request.POST[key] for key in ("system", "into") if request.POST.get(key)}
             return redirect(reverse("series-upload-preview", args=[upload.token], query=query))
     into = Series.objects.filter(key=request.GET.get("into", "").replace("\0", "")).first()
