@@ -20,7 +20,7 @@ def read_entsoe_export(grid: Grid, options: ReadOptions) -> list[Column]:
     heading = next((row for row in grid.head.rows if re.match(r"MTU\b", label(row[0]))), None)
     if heading is None:
         return []
-    table = RowsDown(_with_dates(grid), options)
+    table = RowsDown(_with_dates(grid), options.model_copy(update={"date_order": options.date_order or "dmy"}))
     grid = table.grid
     keys = [grid.cells(at, table.rows) for name in ("Area", "Sequence") for at in table.names.find(name)]
     interval = table.layout.date if table.layout.clock is None else table.layout.clock

@@ -5,20 +5,21 @@ from functools import lru_cache
 
 ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 
-# How each name begins, without accents. Listopad is left out: it is October in Croatia and November in Poland.
-_BEGINNINGS = [
-    "jan gen ene ian sij sty јан янв яну",
-    "feb fev peb velj lut феб фев",
-    "mar mrz mrt maa ozu мар",
-    "apr avr abr tra kwi апр",
-    "may maj mai mei mag svi мај маи мая",
-    "jun juin giu iun lipanj lipnja cze јун июн юни",
-    "jul juil lug iul lipiec lipca srpanj srpnja јул июл юли",
-    "aug avg ago agu ags agt aou kol sie авг",
-    "sep set ruj wrz сеп сен",
-    "oct okt ott out paz окт",
-    "nov nop noi stu нов ноя ное",
-    "dec dez des dic pro gru дец дек",
+# Without accents. A name may be cut short or go on past a star. Those that are other months elsewhere, such as
+# listopad, are left out.
+_NAMES = [
+    "jan* gennaio enero ianuarie sijecanj sijecnja styczen stycznia leden ledna јан* янв* яну*",
+    "feb* fev* pebruari veljac* luty lutego unor* феб* фев*",
+    "mar* mrz mrt maart ozuj* brezen brezna мар*",
+    "apr* avr* abr* travanj travnja kwie* duben dubna апр*",
+    "may maj* mai* mayo mei maggio svibanj svibnja kveten kvetna мај маи мая",
+    "jun* juin giugno iunie lipanj lipnja czerw* јун* июн* юни",
+    "jul* juil* luglio iulie lipiec lipca srpanj srpnja јул* июл* юли",
+    "aug* avg* agosto agustus ags agst agt aout kolovoz* sierp* srpen srpna авг*",
+    "sep* settembre setembro szept* rujan rujna wrze* zari сеп* сен*",
+    "oct* okt* ottobre outubro pazdz* rijen rijna окт*",
+    "nov* nopember noiembrie studen* ноя* нов* ное*",
+    "dec* dez* desember dicembre diciembre prosin* grud* дец* дек*",
 ]
 
 
@@ -30,6 +31,11 @@ def month_named(text: str) -> int | None:
     word = word.strip(". ")
     if word in ROMAN:
         return ROMAN.index(word) + 1
-    if not word.isalpha():
+    if len(word) < 3 or not word.isalpha():
         return None
-    return next((number for number, names in enumerate(_BEGINNINGS, 1) if word.startswith(tuple(names.split()))), None)
+    fits = [number for number, names in enumerate(_NAMES, 1) if any(_is_form(word, name) for name in names.split())]
+    return fits[0] if len(fits) == 1 else None
+
+
+def _is_form(word: str, name: str) -> bool:
+    return name.startswith(word) or (name.endswith("*") and word.startswith(name[:-1]))

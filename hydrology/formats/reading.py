@@ -10,10 +10,10 @@ from hydrology.formats.fews_json import is_json, read_pi_json
 from hydrology.formats.fews_xml import read_pi_xml
 from hydrology.formats.grid import Grid
 from hydrology.formats.hours_across import read_hours_across
-from hydrology.formats.questions import Question
 from hydrology.formats.rows_down import RowsDown
 from hydrology.formats.series_file import Column, SeriesFile
 from hydrology.formats.text import decode, opening, text_grid
+from hydrology.formats.time_layout import find_times
 from hydrology.formats.usgs_rdb import is_rdb, read_rdb
 from hydrology.formats.waterml import read_waterml
 from hydrology.formats.workbook import is_workbook, workbook_grids
@@ -73,19 +73,20 @@ def _from_worksheets(name: str, grids: list[Grid], options: ReadOptions) -> _Fou
     """The series of every worksheet. Those after the first have their worksheet's title in their names."""
     yearbooks = [grid for grid in grids if is_yearbook(grid)]
     found = [("yearbook sheet", read_yearbook(yearbooks, options))] if yearbooks else []
-    errors: list[tuple[int, InputError]] = []
+    dated, errors = [], []
     for grid in [grid for grid in grids if not any(grid is other for other in yearbooks)]:
         try:
-            kind, columns = _from_grid(grid, options)
-        except Question:
-            raise
+            dated.append((grid, len(grid) - find_times(grid.head).first))
         except InputError as error:
-            errors.append((len(grid), error))
-            continue
+            errors.append(error)
+    # A worksheet of notes may have a date with a number beside it.
+    fewest = 2 if yearbooks or any(count > 2 for _, count in dated) else 1
+    for grid in [grid for grid, count in dated if count >= fewest]:
+        kind, columns = _from_grid(grid, options)
         if any(column.is_listed for column in columns):
             found.append((kind, [_on_worksheet(column, grid.head.title, bool(found)) for column in columns]))
     if not found:
-        raise max(errors, key=lambda one: one[0])[1] if errors else refusal("holds no series.", spot=name)
+        raise errors[0] if errors else refusal("holds no series.", spot=name)
     return found[0][0], [column for _, columns in found for column in columns]
 
 

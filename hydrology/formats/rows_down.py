@@ -186,6 +186,8 @@ class RowsDown:
                 label(cell) for cell in set(grid.cells(flag_column, rows)) if flag_named(cell) is None
             ):
                 notes.append(f"Quality codes whose meaning is not known were passed over: {', '.join(unknown[:10])}.")
+        if (after := self.rows[-1] + 1) < len(grid):
+            notes.append(f"From line {grid.lines[after]} on, the rows were taken for totals or remarks.")
         if hours is not None:
             hours = hours[own]
             notes.append("Hour 1 was taken to last from 00:00 to 01:00.")

@@ -116,6 +116,8 @@ def _separator(lines: list[str]) -> str:
     data = [line for line in bare if re.match(r"\W*\d", line)] or bare
     heading = [line for line in bare if line not in data]
     for separator in _SEPARATORS:
+        if separator == "|" and heading and "," in heading[-1] and "|" not in heading[-1]:
+            continue  # as in the name of a bidding zone, BZN|FI
         if sum(separator in line for line in data) > len(data) / 2:
             usual = Counter(line.count(separator) for line in data).most_common(1)[0][0]
             spaced = separator == "," and heading and not any(line.count(",") >= usual for line in heading)

@@ -89,6 +89,11 @@ def _month_columns(row: Row) -> dict[int, int]:
     if len(row.cells) < 4:
         return {}
     named = {at: month for at, cell in enumerate(row.cells) if at and (month := month_named(label(cell)))}
+    if len(named) > 6:  # a name that is not known is the month after its neighbour
+        for at in range(min(named), min(max(named), min(named) + 11)):
+            if at in named and row[at + 1] != "":
+                named.setdefault(at + 1, named[at] % 12 + 1)
+        named = dict(sorted(named.items()))
     numbered = {at: int(label(cell)) for at, cell in enumerate(row.cells) if at and label(cell).isdecimal()}
     for months, fewest in ((named, 3), (numbered, 12)):
         order = list(months.values())[:12]
