@@ -34,7 +34,7 @@ def read_entsoe_export(grid: Grid, options: ReadOptions) -> list[Column]:
             column,
             entries=partial(_as_prices, column),
             unit=column.unit.replace(" ", "") or unit,
-            stated_zone=zone or column.stated_zone,
+            stated_zone=replace(zone, is_vague=False) if zone else column.stated_zone,
             stamp="start",
         )
         for column in table.columns(groups)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, repeat, zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,7 +16,7 @@ NumberedRows: TypeAlias = Iterable[tuple[int, list[Any]]]
 
 HEAD_ROWS = 100
 """How far down a sheet its data may begin."""
-_ROWS_AT_ONCE = 5000
+_ROWS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,10 @@ class Grid:
         return Row(int(self.lines[at]), [column[at] for column in self.columns[: self.lengths[at]]])
 
     def cells(self, column: int, rows: Indices) -> Iterator[Cell]:
-        for first in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[first : first + _ROWS_AT_ONCE]
-            yield from self.columns[column][some].tolist() if column < len(self.columns) else [""] * len(some)
+        if column >= len(self.columns):
+            return repeat("", len(rows))
+        batches = (rows[first : first + _ROWS_AT_ONCE] for first in range(0, len(rows), _ROWS_AT_ONCE))
+        return chain.from_iterable(self.columns[column][some].tolist() for some in batches)
 
     def spot(self, at: int) -> str:
         return self.head.spot(Row(int(self.lines[at]), []))
@@ -65,7 +66,8 @@ def _batches(name: str, rows: NumberedRows) -> Iterator[tuple[list[int], list[li
     for count, (line, cells) in enumerate(rows, start=1):
         numbers.append(line)
         batch.append(cells)
-        width = max(width, len(cells))
+        if len(cells) > width:
+            width = len(cells)
         if count > MOST_ROWS or count * width > MOST_CELLS:
             require_within(name, count, MOST_ROWS, "rows")
             require_within(name, count * width, MOST_CELLS, "cells")

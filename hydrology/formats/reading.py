@@ -73,21 +73,26 @@ def _from_worksheets(name: str, grids: list[Grid], options: ReadOptions) -> _Fou
     """The series of every worksheet. Those after the first have their worksheet's title in their names."""
     yearbooks = [grid for grid in grids if is_yearbook(grid)]
     found = [("yearbook sheet", read_yearbook(yearbooks, options))] if yearbooks else []
-    dated, errors = [], []
-    for grid in [grid for grid in grids if not any(grid is other for other in yearbooks)]:
-        try:
-            dated.append((grid, len(grid) - find_times(grid.head).first))
-        except InputError as error:
-            errors.append(error)
+    others = [grid for grid in grids if not any(grid is other for other in yearbooks)]
+    counts = [_dated_rows(grid, options) for grid in others]
     # A worksheet of notes may have a date with a number beside it.
-    fewest = 2 if yearbooks or any(count > 2 for _, count in dated) else 1
-    for grid in [grid for grid, count in dated if count >= fewest]:
+    fewest = 2 if yearbooks or any(count > 2 for count in counts) else 1 if any(counts) else 0
+    for grid in [grid for grid, count in zip(others, counts, strict=True) if count >= fewest]:
         kind, columns = _from_grid(grid, options)
         if any(column.is_listed for column in columns):
             found.append((kind, [_on_worksheet(column, grid.head.title, bool(found)) for column in columns]))
     if not found:
-        raise errors[0] if errors else refusal("holds no series.", spot=name)
+        raise refusal("holds no dates with numbers beside them.", spot=name)
     return found[0][0], [column for _, columns in found for column in columns]
+
+
+def _dated_rows(grid: Grid, options: ReadOptions) -> int:
+    if read_hours_across(grid, options):
+        return 24
+    try:
+        return len(grid) - find_times(grid.head).first
+    except InputError:
+        return 0
 
 
 def _on_worksheet(column: Column, title: str, in_name: bool) -> Column:

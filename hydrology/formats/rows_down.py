@@ -17,6 +17,7 @@ from hydrology.formats.limits import MOST_SERIES, require_within
 from hydrology.formats.numbers import is_number
 from hydrology.formats.series_file import Column
 from hydrology.formats.sheet import Row, label, stated_unit
+from hydrology.formats.sheet_titles import only_unit
 from hydrology.formats.sheet_values import SheetValues, flag_named
 from hydrology.formats.time_layout import find_times
 from hydrology.formats.zones import Zone, zone_within
@@ -28,6 +29,7 @@ _KEY = re.compile(
     re.IGNORECASE,
 )
 _ROW_NUMBER = re.compile(r"|no\.?|nr\.?|№|r\. ?br\.?|rb|row|record|index|id", re.IGNORECASE)
+_UNIT = re.compile(r"units?|uom|jedinica|einheit|unité", re.IGNORECASE)
 _STAMP = re.compile(r"time \((start|end|instant)\)")
 
 
@@ -91,7 +93,7 @@ class RowsDown:
         """`groups` part the rows into series, by their places in `rows`."""
         others = [at for at in range(len(self.grid.columns)) if at not in self.layout.columns]
         require_within(self.grid.head.name, len(others), MOST_SERIES, "columns")
-        numeric = [at for at in others if self._has_numbers(at)]
+        numeric = [at for at in others if self._has_numbers(at, self.rows)]
         keys = [at for at in others if _KEY.fullmatch(label(self.names[at])) and set(numeric) - {at}]
         listed = [at for at in numeric if at not in keys and not self._is_aside(at)] or numeric
         groups = groups or self._stations(keys, [at for at in others if at not in numeric])
@@ -105,18 +107,23 @@ class RowsDown:
                     Column(
                         f"{group} / {name}" if group else name,
                         partial(self._entries, at, own, name, self._flag_column(at, listed)),
-                        stated_unit(self.heading, at),
+                        stated_unit(self.heading, at) or (self._unit_beside(self.rows[own]) if listed == [at] else ""),
                         zone,
                         stamp,
                         Duration(HOUR_S, "s") if self.layout.hour is not None and stamp else None,
                         aliases=(written, name, group, *group.split(" / ")),
-                        is_listed=at in listed,
+                        is_listed=at in listed and self._has_numbers(at, self.rows[own]),
                     )
                 )
         return found
 
-    def _has_numbers(self, column: int) -> bool:
-        return any(is_number(cell) for cell, _ in groupby(self.grid.cells(column, self.rows)))
+    def _has_numbers(self, column: int, rows: Indices) -> bool:
+        return any(is_number(cell) for cell, _ in groupby(self.grid.cells(column, rows)))
+
+    def _unit_beside(self, rows: Indices) -> str:
+        """From a column of units."""
+        columns = [at for at, cell in enumerate(self.names.cells) if _UNIT.fullmatch(label(cell))]
+        return only_unit(self.grid.head, {cell for at in columns for cell in self.grid.cells(at, rows)})
 
     def _is_aside(self, column: int) -> bool:
         """Whether a column of numbers holds quality codes, or counts the rows."""
@@ -157,9 +164,6 @@ class RowsDown:
 
     def _zone(self) -> Zone | None:
         words = " ".join(label(row[at]) for row in self.heading for at in self.layout.columns)
-        # CET alone is written both for the local time and for winter time all year.
-        if self._options.timezone and re.search(r"(?<![a-z])[cew]et(?![a-z/])", words, re.IGNORECASE):
-            return None
         return zone_within(words) or self._values.zone
 
     def _stamp(self) -> str:
@@ -178,7 +182,7 @@ class RowsDown:
 
     def _entries(self, column: int, own: Indices, name: str, flag_column: int | None) -> Entries:
         grid, rows, flags, notes = self.grid, self.rows[own], None, []
-        values = self._values.numbers(column, rows, name)
+        values = self._values.numbers([column], rows, name)
         wall, offsets, hours = self._times
         if flag_column is not None:
             flags = np.fromiter((flag_named(cell) or Flag.GOOD for cell in grid.cells(flag_column, rows)), np.uint8)

@@ -73,7 +73,9 @@ class SeriesFile:
         if column not in self._readings:
             entries, given = column.entries(), zone_named(self.options.timezone or "")
             zone, notes = column.stated_zone or given, []
-            if column.stated_zone and given and given != zone:
+            if given and zone and zone.is_vague:
+                zone = given
+            elif given and given != zone:
                 notes.append(f"The file states its zone, {zone}, so the option timezone was not used.")
             if zone is None and entries.needs_zone:
                 if self._zone is None:

@@ -3,7 +3,7 @@
 import re
 
 from hydrology.engine.measures import is_unit
-from hydrology.formats.sheet import Row
+from hydrology.formats.sheet import Cell, Row, Sheet
 from hydrology.formats.unit_words import known_spelling
 
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
@@ -22,6 +22,17 @@ def title_and_unit(titles: list[Row], worksheet: str) -> tuple[str, str, tuple[s
     unit = next((unit for _, unit in named if unit), "")
     names = [name for name, own in named if name and own] + [name for name, _ in named if name]
     return (names[0] if names else "value"), unit, (*cells, *names, worksheet)
+
+
+def only_unit(sheet: Sheet, cells: set[Cell]) -> str:
+    """The unit among the words that stand beside a series' values."""
+    words = [str(cell).strip("[]()") for cell in cells]
+    units = sorted(
+        {known_spelling(word) or word for word in words if known_spelling(word) or is_unit(word)} - {"h", "H"}
+    )
+    if len(units) > 1:
+        raise sheet.refusal(f"has rows in {units[0]} and rows in {units[1]} in one series.")
+    return "".join(units)
 
 
 def _split(line: str) -> tuple[str, str]:

@@ -1,8 +1,9 @@
 """What all layouts of a sheet share: its numbers, its flags, and what its titles and comments declare."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -51,11 +52,23 @@ class SheetValues:
         self.markers = GAP_NUMBERS | {number for number in numbers if number is not None}
         self.zone: Zone | None = next(filter(None, map(zone_within, _DECLARED_ZONE.findall(words))), None)
 
-    def numbers(self, column: int, rows: Indices, name: str) -> Floats:
-        grid, mark = self._grid, self._options.decimal
-        if mark is None:
-            telling = [*rows[telling_cells(grid.cells(column, rows))], *rows[:: max(1, len(rows) // 200)]]
-            mark = decimal_mark(grid.head, [grid.row(at) for at in sorted(set(telling))], column)  # type: ignore[assignment]
-        gaps = GAP_WORDS | {(self._options.missing or "").lower()}
-        found = parse_numbers(grid.cells(column, rows), str(mark), name, lambda at: grid.spot(rows[at]), gaps)
-        return np.fromiter(found, np.float64, len(rows))
+    def numbers(self, columns: list[int], rows: Indices, name: str) -> Floats:
+        """Row by row, from columns that hold one series between them and so share a decimal mark."""
+        mark = self._options.decimal or self._decimal_mark(columns, rows)
+        gaps, grid = GAP_WORDS | {(self._options.missing or "").lower()}, self._grid
+        found = parse_numbers(
+            self._cells(columns, rows), mark, name, lambda at: grid.spot(rows[at // len(columns)]), gaps
+        )
+        return np.fromiter(found, np.float64, len(rows) * len(columns))
+
+    def _cells(self, columns: list[int], rows: Indices) -> Iterator[Cell]:
+        each = [self._grid.cells(column, rows) for column in columns]
+        return each[0] if len(each) == 1 else chain.from_iterable(zip(*each, strict=True))
+
+    def _decimal_mark(self, columns: list[int], rows: Indices) -> str:
+        """From the cells that tell most, and a sample of the rest. Each is put at the head of its row."""
+        count, sample = len(rows) * len(columns), []
+        for at in sorted({*telling_cells(self._cells(columns, rows)), *range(0, count, max(1, count // 200))}):
+            row = self._grid.row(rows[at // len(columns)])
+            sample.append(Row(row.line, [row[columns[at % len(columns)]], *row.cells]))
+        return decimal_mark(self._grid.head, sample, 0)

@@ -29,7 +29,10 @@ class TimeColumn:
     def __init__(self, spot: Callable[[int], str]) -> None:
         self._spot = spot
         self._days: dict[Cell, int] = {}
-        self._day, self._seconds, self._offsets = array("i"), array("i"), array("f")
+        self._clocks = [(0, math.nan)]  # seconds since midnight, and the offset
+        self._day_codes: dict[Cell, int] = {}
+        self._clock_codes: dict[Cell, int] = {}
+        self._day, self._clock = array("i"), array("i")
 
     def __len__(self) -> int:
         return len(self._day)
@@ -46,7 +49,7 @@ class TimeColumn:
                 cell = float(cell.replace(",", "."))
         if isinstance(cell, float) and SERIALS[0] <= cell <= SERIALS[1]:
             self._add_parts(int(cell), timedelta(seconds=round(cell % 1 * DAY_S)))
-        elif not (isinstance(cell, datetime) and self._add_parts(cell.date(), cell.timetz())):
+        elif not (isinstance(cell, datetime) and self._add_parts(cell.date(), cell.time())):
             self._add_whole(cell)
 
     def add_apart(self, day: Cell, clock: Cell) -> None:
@@ -54,11 +57,17 @@ class TimeColumn:
             self._add_whole(join(day, clock))
 
     def _add_parts(self, day: Cell, clock: Cell) -> bool:
-        if (since_midnight := _time_of_day(clock)) is None or (key := _day_alone(day)) is None:
-            return False
-        self._day.append(self._days.setdefault(key, len(self._days)))
-        self._seconds.append(since_midnight[0])
-        self._offsets.append(since_midnight[1])
+        if (clock_code := self._clock_codes.get(clock)) is None:
+            if (since_midnight := _time_of_day(clock)) is None:
+                return False
+            clock_code = self._clock_codes[clock] = len(self._clocks)
+            self._clocks.append(since_midnight)
+        if (day_code := self._day_codes.get(day)) is None:
+            if (alone := _day_alone(day)) is None:
+                return False
+            day_code = self._day_codes[day] = self._days.setdefault(alone, len(self._days))
+        self._day.append(day_code)
+        self._clock.append(clock_code)
         return True
 
     def _add_whole(self, cell: Cell) -> None:
@@ -66,8 +75,7 @@ class TimeColumn:
             what = "the time is missing" if str(cell).lower() in GAP_WORDS else f"{str(cell)[:40]!r} is not a time"
             raise refusal(f"{what}.", spot=self._spot(len(self)))
         self._day.append(self._days.setdefault(cell, len(self._days)))
-        self._seconds.append(0)
-        self._offsets.append(math.nan)
+        self._clock.append(0)
 
     def resolve(self, date_order: str | None) -> tuple[Times, Floats]:
         """What the clock showed, as seconds since 1970, and its offset from UTC: NaN where the row gives none."""
@@ -87,10 +95,11 @@ class TimeColumn:
                     f"{cells[day[at]]} could have the day or the month first; say which with date_order: dmy or mdy."
                 )
                 raise Question(reason, self._spot(int(at)), "date_order", _ORDERS)
-        return wall.astype(np.int64) + np.array(self._seconds), np.fmax(offsets, np.array(self._offsets))
+        seconds, clock_offsets = np.array(self._clocks)[np.array(self._clock, np.intp)].T
+        return (wall + seconds).astype(np.int64), np.fmax(offsets, clock_offsets)
 
 
-@lru_cache(2**16)
+@lru_cache(2**14)
 def _moment(cell: Cell, day_first: bool) -> tuple[float, float]:
     if (moment := parse_time(cell, day_first)) is None:
         return _NEVER
@@ -108,7 +117,7 @@ def _day_alone(cell: Cell) -> Cell | None:
     return cell if any(wall % DAY_S == 0 and math.isnan(offset) for wall, offset in found) else None
 
 
-@lru_cache(2**17)
+@lru_cache(2**12)
 def _time_of_day(cell: Cell) -> tuple[int, float] | None:
     if isinstance(cell, timedelta):
         return (round(cell.total_seconds()), math.nan) if timedelta() <= cell <= timedelta(days=1) else None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cache
 from itertools import count, takewhile
 
 import numpy as np
@@ -60,8 +61,9 @@ class TimeLayout:
             for cell in map(self._start, days) if self.dash else days:
                 times.add(cell)
         else:
+            as_clock = cache(lambda cell: _as_clock(self._start(cell)))
             for day, clock in zip(days, grid.cells(self.clock, rows), strict=True):
-                times.add_apart(day, _as_clock(self._start(clock)))
+                times.add_apart(day, as_clock(clock))
         return times
 
     def _days(self, grid: Grid, rows: Indices) -> Iterator[Cell]:

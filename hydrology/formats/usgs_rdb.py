@@ -1,6 +1,7 @@
 """The tab-separated RDB files of the US Geological Survey: comments, names, a row of formats, and then the rows."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
@@ -14,6 +15,7 @@ from hydrology.formats.unit_words import declared_unit, known_spelling
 from hydrology.formats.zones import ABBREVIATION_HOURS
 
 _FORMATS = re.compile(r"^\d+[sdn](\t\d*[sdn])+\t* *$", re.IGNORECASE | re.MULTILINE)
+_FORMATS_RESAVED = re.compile(r'^"?\d+[sdn]"?([\t,;])("?\d+[sdn]"?\1?){2,}$', re.IGNORECASE | re.MULTILINE)
 _DESCRIPTION = re.compile(r"#\s+(\d+)\s+(\d{5})\s+(?:(\d{5})\s+)?(\S.*)")
 _CODED = re.compile(r"\d+_(\d{5})(_\d{5})?")
 _UNITS = {
@@ -46,7 +48,7 @@ class _Series:
 
 
 def is_rdb(text: str) -> bool:
-    return bool(_FORMATS.search(text[:1_000_000]))
+    return bool(_FORMATS.search(text[:1_000_000]) or _FORMATS_RESAVED.search(text[:1_000_000]))
 
 
 def read_rdb(name: str, text: str, options: ReadOptions) -> list[Column]:
@@ -55,7 +57,7 @@ def read_rdb(name: str, text: str, options: ReadOptions) -> list[Column]:
     series: dict[tuple[str, str], _Series] = {}
     descriptions: dict[str, str] = {}
     names, values, time = list[str](), list[str](), ""
-    for number, line in enumerate(lines_of(name, text), start=1):
+    for number, line in enumerate(_with_tabs(name, text), start=1):
         if line.startswith("#") or not line.strip():
             if found := _DESCRIPTION.match(line):
                 descriptions["_".join(filter(None, found.groups()[:3]))] = found[4].strip()
@@ -76,6 +78,18 @@ def read_rdb(name: str, text: str, options: ReadOptions) -> list[Column]:
                 _add(series[key], number, moment, row.get(column, ""), row.get(f"{column}_cd", ""))
     several = len({site for site, _ in series}) > 1
     return [_column(site, column, own, several, options) for (site, column), own in series.items()]
+
+
+def _with_tabs(name: str, text: str) -> Iterator[str]:
+    """A spreadsheet may have saved the file again, with quotes or another separator."""
+    resaved = None if _FORMATS.search(text[:1_000_000]) else _FORMATS_RESAVED.search(text)
+    for line in lines_of(name, text):
+        if resaved is None:
+            yield line
+        elif line.lstrip('"').startswith("#"):
+            yield line.rstrip(resaved[1]).strip('"')
+        else:
+            yield "\t".join(cell.strip('"') for cell in line.split(resaved[1]))
 
 
 def _roles(spot: str, names: list[str], formats: list[str]) -> tuple[str, list[str]]:

@@ -49,6 +49,10 @@ def _worksheets(name: str, content: bytes) -> Iterator[tuple[str, NumberedRows]]
                 yield about.name, _rows(page)
     except (CalamineError, OSError) as error:
         raise refusal(f"cannot be read as a workbook: {error}.", spot=name) from None
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # how the library gives up; the class cannot be imported
+            raise
+        raise refusal("cannot be read as a workbook: it is damaged.", spot=name) from None
 
 
 def _rows(page: CalamineSheet) -> NumberedRows:

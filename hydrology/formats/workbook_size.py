@@ -27,7 +27,7 @@ def require_fit_to_unpack(name: str, content: bytes) -> None:
                 with archive.open(part) as stream:
                     span = (_ods_span if part.filename == "content.xml" else _xlsx_span)(_pieces(stream))
                 require_within(name, span, MOST_CELLS, "cells between its first and its last")
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError, OSError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise refusal(f"cannot be read as a workbook: {str(error).lower()}.", spot=name) from None
 
 

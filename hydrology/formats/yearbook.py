@@ -88,7 +88,7 @@ def _month_columns(row: Row) -> dict[int, int]:
     """Months in their order from any first one, by column. Plain numbers count only if all twelve are there."""
     if len(row.cells) < 4:
         return {}
-    named = {at: month for at, cell in enumerate(row.cells) if at and (month := month_named(label(cell)))}
+    named = {at: month for at, cell in enumerate(row.cells) if at and (month := _month(cell))}
     if len(named) > 6:  # a name that is not known is the month after its neighbour
         for at in range(min(named), min(max(named), min(named) + 11)):
             if at in named and row[at + 1] != "":
@@ -101,6 +101,11 @@ def _month_columns(row: Row) -> dict[int, int]:
             is_data = months is numbered and (len(months) > 12 or any(map(is_number, row.cells[: min(months)])))
             return {} if is_data else dict(list(months.items())[:12])
     return {}
+
+
+def _month(cell: Cell) -> int | None:
+    """A spreadsheet turns Jan 2013 into the first of that month."""
+    return (cell.month if cell.day == 1 else None) if isinstance(cell, date) else month_named(label(cell))
 
 
 def _day(cell: Cell) -> int | None:
@@ -138,6 +143,8 @@ def _table_under(grid: Grid, header: int, titles: list[Row]) -> _Table | None:
 def _years_named(table: _Table) -> list[int]:
     """The years in which the table may end, by its titles, or else by the names of its worksheet and file."""
     head = table.grid.head
+    if isinstance(last := table.header[max(table.months)], date):
+        return [last.year]
     rows = [*table.titles, Row(0, table.header.cells[: min(table.months)])]
     lines = [" ".join(map(label, row.cells)) for row in rows] + table.grid.comments.split("\n")
     lines = [line for line in lines if not _OTHER_YEARS.search(line)]
@@ -177,8 +184,9 @@ def _entries(tables: list[_Table], name: str, options: ReadOptions) -> Entries:
             notes.append(f"The table in line {table.header.line} was taken to end in {years[0]}.")
         else:
             years = _years_beside(table, table.year_column)
-        for column, month in table.months.items():
-            for row, year, value in zip(rows, years, sheet.numbers(column, rows, name), strict=True):
+        numbers = sheet.numbers(list(table.months), rows, name).reshape(len(rows), -1)
+        for month, own in zip(order, numbers.T, strict=True):
+            for row, year, value in zip(rows, years, own, strict=True):
                 year, day = year - (month > order[-1]), table.days[row]
                 if day <= calendar.monthrange(year, month)[1]:
                     days.append(date(year, month, day).toordinal() - _EPOCH)

@@ -46,6 +46,7 @@ class Zone:
 
     calendar: str
     offset_s: int | None = None
+    is_vague: bool = False  # CET alone is written both for the local time and for winter time all year
 
     @classmethod
     def fixed(cls, offset_s: int) -> "Zone":
@@ -67,7 +68,7 @@ def zone_named(text: str) -> Zone | None:
     if (offset := _OFFSET.fullmatch(plain)) and int(offset[2]) <= 14:
         return Zone.fixed((-60 if offset[1] == "-" else 60) * (60 * int(offset[2]) + int(offset[3] or 0)))
     if plain in _WITH_SUMMER_TIME:
-        return Zone(_WITH_SUMMER_TIME[plain])
+        return Zone(_WITH_SUMMER_TIME[plain], is_vague="/" not in plain)
     if plain in ABBREVIATION_HOURS:
         return Zone.fixed(3600 * ABBREVIATION_HOURS[plain])
     try:

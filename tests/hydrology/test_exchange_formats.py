@@ -157,6 +157,10 @@ def test_rdb_takes_each_rows_zone_and_a_reason_in_place_of_a_value():
     assert (flags(RDB), readings(RDB).unit) == (["good", "estimated", "missing", "provisional"], "ft3/s")
 
 
+def test_rdb_that_a_spreadsheet_saved_again_reads_the_same():
+    assert values(RDB.replace("\t", ";")) == values(RDB)
+
+
 def test_the_sites_of_an_rdb_file_are_kept_apart():
     content = RDB + rdb("0456", [["2026-11-01 01:30", "EST", 99, "A"]])
     assert asked(content) == ("column", ["0123 / 7001_00060", "0456 / 7001_00060"])

@@ -113,6 +113,31 @@ def test_plants_that_share_the_days_of_a_dispatchers_sheet_are_kept_apart():
     assert values(content, "Piva") == hourly(datetime(2026, 1, 12, 23), 48)
 
 
+def test_a_title_may_give_the_month_of_the_days_or_the_day_of_the_plants():
+    rows = [["Output, January 2026"], ["Day", *range(1, 25), "1-24"], [13, *range(1, 25), 0], [14, *range(25, 49), 0]]
+    assert values(xlsx(Plan=rows)) == hourly(datetime(2026, 1, 12, 23), 48)
+    rows = [["Plan for 13.01.2026"], ["", "", *range(1, 25)], ["Uvac", "MW", *[0] * 24], ["Piva", "kW", *range(1, 25)]]
+    assert values(text(rows), "Piva") == hourly(datetime(2026, 1, 12, 23), 24)
+    assert readings(text(rows), "Piva").unit == "kW"
+
+
+def test_the_months_of_a_yearbook_share_one_decimal_mark():
+    content = text([["2026"], ["Day", "Jan", "Feb", "Mar"], [1, "980", "1.001", "900"], [2, "990", "1.002", "910"]])
+    assert asked(content)[0] == "decimal"
+    assert values(content, decimal=",", zone="UTC")["2026-02-01T00:00"] == 1001
+
+
+def test_a_column_of_units_gives_the_unit():
+    assert readings("date;value;unit\n2026-01-13;5;l/s\n2026-01-14;6;l/s\n").unit == "l/s"
+    assert "rows in l/s and rows in m3/s" in refused("date;value;unit\n2026-01-13;5;l/s\n2026-01-14;6;m3/s\n")
+
+
+def test_cet_alone_keeps_summer_time_unless_the_option_says_otherwise():
+    content = "time (CET);q\n2026-07-01 12:00;1\n"
+    assert list(values(content, zone=None)) == ["2026-07-01T10:00"]
+    assert list(values(content, timezone="+01:00")) == ["2026-07-01T11:00"]
+
+
 def test_24_columns_of_units_are_not_hours():
     assert len(names(text([["Date", *(f"G{at}" for at in range(1, 25))], ["13.01.2026", *range(24)]]))) == 24
 
