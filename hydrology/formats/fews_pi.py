@@ -52,7 +52,7 @@ def pi_zone(name: str, text: str) -> Zone | None:
     zone = Zone.fixed(round(hours * 3600)) if hours is not None and abs(hours) <= 14 else zone_named(text)
     if zone is None:
         raise refusal(f"its time zone, {text[:40]!r}, is not known.", spot=name)
-    return zone
+    return replace(zone, is_vague=False)
 
 
 def pi_columns(series: list[PiSeries], zone: Zone | None, options: ReadOptions) -> list[Column]:

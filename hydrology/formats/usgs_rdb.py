@@ -16,7 +16,7 @@ from hydrology.formats.zones import ABBREVIATION_HOURS
 
 _FORMATS = re.compile(r"^\d+[sdn](\t\d*[sdn])+\t* *$", re.IGNORECASE | re.MULTILINE)
 _FORMATS_RESAVED = re.compile(r'^"?\d+[sdn]"?([\t,;])("?\d+[sdn]"?\1?){2,}$', re.IGNORECASE | re.MULTILINE)
-_DESCRIPTION = re.compile(r"#\s+(\d+)\s+(\d{5})\s+(?:(\d{5})\s+)?(\S.*)")
+_DESCRIPTION = re.compile(r"#\s+(\d+)\s+(\d{5})\s+(?:(\d{5})\s+)?(?:-?\d+\s\s+)?(\S.*)")
 _CODED = re.compile(r"\d+_(\d{5})(_\d{5})?")
 _UNITS = {
     "00060": "ft3/s",

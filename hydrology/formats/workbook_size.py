@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from hydrology.engine.faults import refusal
+from hydrology.engine.faults import InputError, refusal
 from hydrology.formats.limits import MOST_CELLS, MOST_UNPACKED_BYTES, require_size, require_within
 
 _XLSX_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
@@ -27,6 +27,8 @@ def require_fit_to_unpack(name: str, content: bytes) -> None:
                 with archive.open(part) as stream:
                     span = (_ods_span if part.filename == "content.xml" else _xlsx_span)(_pieces(stream))
                 require_within(name, span, MOST_CELLS, "cells between its first and its last")
+    except InputError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise refusal(f"cannot be read as a workbook: {str(error).lower()}.", spot=name) from None
 

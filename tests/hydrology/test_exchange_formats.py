@@ -157,6 +157,12 @@ def test_rdb_takes_each_rows_zone_and_a_reason_in_place_of_a_value():
     assert (flags(RDB), readings(RDB).unit) == (["good", "estimated", "missing", "provisional"], "ft3/s")
 
 
+def test_a_daily_rdb_series_is_named_and_measured_by_its_description():
+    comment = "#    7002        00054        00003      -1             Reservoir storage, acre feet (Mean)\n"
+    content = comment + text([["datetime", "7002_00054_00003"], ["20d", "14n"], ["2026-07-01", 5]], "\t")
+    assert (readings(content, "Reservoir storage").unit, readings(content).stamp) == ("acre-ft", "start")
+
+
 def test_rdb_that_a_spreadsheet_saved_again_reads_the_same():
     assert values(RDB.replace("\t", ";")) == values(RDB)
 
