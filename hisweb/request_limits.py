@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import is_valid_path
 
+from hisweb.accounts.access import READING
 from hisweb.api.problems import is_for_api, problem
 from simulation.engine.bundle import MOST_BYTES
 
@@ -20,9 +22,16 @@ def refuse_unfit_requests(respond: Callable[[HttpRequest], HttpResponse]) -> Cal
             return _refusal(request, 413, "Too large", f"At most {MOST_BYTES >> 20} MB can be sent at once.")
         if not length and "Transfer-Encoding" in request.headers:  # Django would take its body for empty
             return _refusal(request, 411, "No length", "Send the body whole, with a Content-Length header.")
+        if is_for_api(request) and request.method not in READING and _lacks_its_slash(request.path_info):
+            # Clients follow a redirect with GET, and would take its answer for success.
+            return problem(400, f"End the address with a slash: {request.path}/")
         return respond(request)
 
     return middleware
+
+
+def _lacks_its_slash(path: str) -> bool:
+    return not is_valid_path(path) and bool(is_valid_path(f"{path}/"))
 
 
 def _refusal(request: HttpRequest, status: int, title: str, reason: str) -> HttpResponse:

@@ -24,7 +24,7 @@ class TokenForm(forms.Form):
         User.objects.filter(is_active=True).order_by("username"),
         label="Acts for",
         empty_label=None,
-        help_text="It never may do more than this person.",
+        help_text="It can never do more than this person.",
     )
     days = forms.IntegerField(
         label="Expires in days", min_value=1, max_value=36500, required=False, help_text="Empty for never."

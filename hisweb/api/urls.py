@@ -1,4 +1,5 @@
 from django.urls import path
+from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from hisweb.api.description import reference
@@ -15,7 +16,7 @@ _SYSTEM, _RUN = "systems/<int:pk>/", "runs/<int:pk>/"
 
 app_name = "api"
 urlpatterns = [
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("schema/", cache_page(60)(SpectacularJSONAPIView.as_view()), name="schema"),
     path("docs/", reference, name="reference"),
     # From here on, a name begins with the area of the tokens' scopes.
     path("series/", SeriesList.as_view(_LIST | _CREATE), name="series-list"),

@@ -84,5 +84,6 @@ def test_a_wrong_address_method_or_filter_is_a_problem():
     api = with_token()
     assert "/api/v1/schema/" in detail(api.get("/api/v1/nothing/"), 404)
     assert detail(api.get("/api/v1/systems/1/elements/a%00/"), 404)
+    assert "slash" in detail(send(api, "post", "series/q/values", {}), 400)
     assert detail(api.delete("/api/v1/runs/"), 405)
     assert list(faults(api.get("/api/v1/runs/?system=pond"))) == ["system"]
