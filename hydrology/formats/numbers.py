@@ -10,7 +10,26 @@ from hydrology.formats.questions import Question
 from hydrology.formats.sheet import Cell, Row, Sheet
 
 GAP_WORDS = frozenset(
-    ["", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "n/e", "n.a.", "nan", "null", "none", "missing", "nodata"]
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "----",
+        "-----",
+        "–",
+        "—",
+        "na",
+        "n/a",
+        "#n/a",
+        "n/e",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+        "missing",
+        "nodata",
+    ]
 )
 GAP_NUMBERS = frozenset([-777.0, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0])
 

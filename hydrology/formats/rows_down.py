@@ -14,23 +14,30 @@ from hydrology.engine.series import Flag, ReadOptions
 from hydrology.formats.entries import Entries
 from hydrology.formats.grid import Grid, Indices
 from hydrology.formats.limits import MOST_SERIES, require_within
-from hydrology.formats.numbers import is_number
+from hydrology.formats.numbers import GAP_WORDS, is_number
 from hydrology.formats.series_file import Column
-from hydrology.formats.sheet import Row, label, stated_unit
+from hydrology.formats.sheet import Cell, Row, label, stated_unit
 from hydrology.formats.sheet_titles import only_unit
 from hydrology.formats.sheet_values import SheetValues, flag_named
-from hydrology.formats.time_layout import find_times
+from hydrology.formats.time_layout import find_times, is_called
 from hydrology.formats.zones import Zone, zone_within
 
 _FLAG = re.compile(r"(?:(.*?)[ _.-])?(?:flags?|quality(?:[ _]code)?|qualifiers?|status|qc)", re.IGNORECASE)
+# A column called gauge or sensor may hold what it reads.
 _KEY = re.compile(
-    r"(station|site|location|gauge|series|sensor|stanica|postaja|pegel|parameter|variable)"
-    r"([ _]?(id|no|name|code|number))?",
+    r"(station|site|location|stanica|postaja|parameter|variable|(gauge|series|sensor|pegel)(?=.))"
+    r"([ _]?(id|no|nr|name|code|number))?",
     re.IGNORECASE,
 )
 _ROW_NUMBER = re.compile(r"|no\.?|nr\.?|№|r\. ?br\.?|rb|row|record|index|id", re.IGNORECASE)
 _UNIT = re.compile(r"units?|uom|jedinica|einheit|unité", re.IGNORECASE)
+_STAGES = ("H", "h", "W")  # more often the names of a stage than hours and watts
+_WORDS = re.compile(r"[^\W\d]{3}\D*")
 _STAMP = re.compile(r"time \((start|end|instant)\)")
+
+
+def _is_words(cell: Cell) -> bool:
+    return bool(_WORDS.fullmatch(str(cell))) and str(cell).lower() not in GAP_WORDS
 
 
 class RowsDown:
@@ -42,6 +49,9 @@ class RowsDown:
         above = grid.head.rows[: self.layout.first]
         self.heading = self._find_heading(above)
         self.names = self.heading[0] if self.heading else Row(0, [])
+        if grid.head.separator == " " and self.layout.clock == 1 and self._has_one_name_for_date_and_time():
+            self.heading = [Row(row.line, [row[0], "", *row.cells[1:]]) for row in self.heading]
+            self.names = self.heading[0]
         self._values = SheetValues(grid, above, options)
         self.rows = self._data_rows()
         if self.heading:
@@ -52,7 +62,7 @@ class RowsDown:
         times, count = self.layout.columns, 1
         while count < min(3, len(above)) and above[-count - 1].width >= max(2, above[-count].width):
             row = above[-count]
-            cells = range(times[-1] + 1, len(row.cells))
+            cells = [at for at in range(times[-1] + 1, len(row.cells)) if row[at] not in _STAGES]
             has_unit = any(is_unit(label(row[at]).strip("[]()")) or stated_unit([Row(0, []), row], at) for at in cells)
             is_named = any(re.search(r"\w ?[(\[]", label(row[at])) for at in cells)
             if not ((has_unit and not is_named) or row[times[0]] in ("", "-")):
@@ -60,11 +70,14 @@ class RowsDown:
             count += 1
         return above[-count:]
 
+    def _has_one_name_for_date_and_time(self) -> bool:
+        return self.names.width == self.grid.row(self.layout.first).width - 1 and not is_called(self.names[1], "hour")
+
     def _data_rows(self) -> Indices:
         grid, date, end = self.grid, self.layout.date, len(self.grid)
         repeats = [row.cells for row in self.heading]
         while end > self.layout.first + 1 and not self.layout.is_dated(last := grid.row(end - 1)):
-            if not (last.is_footnote or last[date] == "" or last.cells in repeats):
+            if not (last.is_footnote or last[date] == "" or _is_words(last[date]) or last.cells in repeats):
                 break
             end -= 1
         rows = np.arange(self.layout.first, end)
@@ -80,12 +93,19 @@ class RowsDown:
             odd |= column != ""
         grid.head.require_fit(self.names, [grid.row(at) for at in self.rows[odd[self.rows]][:1]])
 
+    @property
+    def _are_spans(self) -> bool:
+        """Whether the hours are written like 06-07."""
+        return self.layout.hour is not None and bool(
+            re.search("[-–]", str(self.grid.row(self.rows[0])[self.layout.hour]))
+        )
+
     @cached_property
     def _times(self) -> tuple[Times, Floats, Times | None]:
         """With the hours of the day, where a column numbers them from 1."""
         wall, offsets = self.layout.read(self.grid, self.rows).resolve(self._options.date_order)
         hours = self.layout.hours(self.grid, self.rows)
-        if hours is not None and hours.min() == 0:
+        if hours is not None and (0 in hours or 1 not in hours) and not self._are_spans:
             return wall + hours * HOUR_S, offsets, None
         return wall, offsets, hours
 

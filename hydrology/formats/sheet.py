@@ -17,7 +17,7 @@ Cell: TypeAlias = str | float | int | bool | datetime | date | time | timedelta
 
 CODE_PAGES = ("cp1250", "cp1251", "cp1252")
 
-_BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+_BRACKETED = re.compile(r"\s*(?:[\[(]|, (?=[^\s,()\[\]]+$))([^\[\]()]*)[\])]?$")
 _PRICE_UNIT = re.compile(r"[A-Z]{3} ?/ ?[Mk]Wh")
 _FORMULA_ERROR = re.compile(r"#([A-Z][A-Z/0]+[!?]|N/[AV]\b|NV\b|#{3,}\s*[,;\t]\s*-?\d)")
 _TOTALS = re.compile(

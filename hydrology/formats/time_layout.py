@@ -14,7 +14,7 @@ from hydrology.engine.faults import refusal
 from hydrology.formats.dates import holds_time, is_time_of_day
 from hydrology.formats.grid import Grid, Indices
 from hydrology.formats.months import month_named
-from hydrology.formats.numbers import is_number
+from hydrology.formats.numbers import GAP_WORDS, is_number
 from hydrology.formats.sheet import Cell, Row, Sheet, label, looks_like_data
 from hydrology.formats.time_column import TimeColumn
 
@@ -28,6 +28,7 @@ PART_NAMES = {
 }
 _DASH = re.compile(r"\s+(?:[-–—]|to)\s+")
 _TIGHT_DASH = re.compile(r"(?<=\d)[-–](?=\d\d?(?::\d\d)?$)")
+_HOUR_SPAN = re.compile(r"(\d\d?) ?[-–] ?(\d\d?)")
 _HOUR = re.compile(r"h?(\d\d?)[.ab*h]?", re.IGNORECASE)
 
 
@@ -90,8 +91,14 @@ class TimeLayout:
 
 
 def hour_number(cell: Cell) -> int | None:
+    if span := _HOUR_SPAN.fullmatch(label(cell)):
+        return int(span[1]) + 1 if (int(span[2]) - int(span[1])) % 24 == 1 and int(span[1]) < 25 else None
     found = _HOUR.fullmatch(label(cell))
     return int(found[1]) if found and int(found[1]) <= 25 else None
+
+
+def _counts_hours(cells: list[Cell]) -> bool:
+    return [hour_number(cell) for cell in cells[:25]] in ([*range(24), 0], [*range(1, 25), 1])
 
 
 def is_called(cell: Cell, part: str) -> bool:
@@ -133,8 +140,10 @@ def find_times(sheet: Sheet) -> TimeLayout:
     days_recur = len({row[date] for row in rows}) < 0.8 * len(rows) or any(row[date] == "" for row in rows[:-1])
     for beside in [column for column in (date + 1, date - 1, date + 2) if column >= 0]:
         cells = [row[beside] for row in rows]
-        is_hour = any(is_called(row[beside], "hour") for row in above)
+        is_hour = any(is_called(row[beside], "hour") for row in above) or (days_recur and _counts_hours(cells))
         dash = _dash_in(cells)
+        if days_recur and _HOUR_SPAN.fullmatch(label(cells[0])):
+            return TimeLayout(first, date, hour=beside)
         if dash and all(":" not in str(cell) for cell in cells):
             continue
         if dash or (is_time_of_day(cells[0]) and (beside == date + 1 or days_recur or is_hour)):
@@ -176,7 +185,8 @@ def _first_date(rows: list[Row]) -> tuple[int, int] | None:
         has_value = any(is_number(cell) for own in run for other, cell in enumerate(rows[own].cells) if other != column)
         if has_value or len(run) > 1:
             # A short run may be a title's dates, if a long one follows under a heading of its own.
-            found.append((not has_value and len(run) < 4, at, column))
+            is_title = len(run) == 1 and _is_new_heading(rows, at + 1)
+            found.append((is_title or (not has_value and len(run) < 4), at, column))
             if not found[-1][0]:
                 break
     if not found:
@@ -186,6 +196,13 @@ def _first_date(rows: list[Row]) -> tuple[int, int] | None:
     while at > 1 and looks_like_data(rows[at - 1][column]) and rows[at - 1].width == rows[at].width:
         at -= 1
     return at, column
+
+
+def _is_new_heading(rows: list[Row], at: int) -> bool:
+    if at >= len(rows) or any(row.cells == rows[at].cells for row in rows[:at]):
+        return False
+    words = [cell for cell in rows[at].cells if str(cell).lower() not in GAP_WORDS]
+    return len(words) > 1 and not any(looks_like_data(cell) or is_number(cell) for cell in words)
 
 
 def _in_parts(rows: list[Row]) -> TimeLayout | None:

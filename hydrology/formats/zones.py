@@ -1,7 +1,7 @@
 """Time zones as files and people name them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -80,11 +80,19 @@ def zone_named(text: str) -> Zone | None:
 def zone_within(text: str) -> Zone | None:
     """The zone in a heading such as `MTU (CET/CEST)` or `time_utc`."""
     words = re.findall(
-        r"(?<![a-z])((?:utc|gmt)(?: ?[+-] ?\d\d?(?::?\d\d)?)?|[a-z]+/[a-z_]+|[cew]es?t|mes?z|[emp]st)(?![a-z])",
+        r"(?<![a-z])((?:utc|gmt)(?: ?[+-] ?\d\d?(?::?\d\d)?)?"
+        r"|(?!utc|gmt)[a-z]+(?:/[a-z_]+)+(?:[+-]\d\d?)?|[cew]es?t|mes?z|[emp]st)(?![a-z])",
         text,
         re.IGNORECASE,
     )
-    return next(filter(None, map(zone_named, words)), None)
+    zones = set(filter(None, map(zone_named, words)))
+    if len(zones) > 1:  # as in CET (UTC+1)
+        zones = {zone for zone in zones if zone.offset_s is None or not re.search(r"/ ?(utc|gmt)", text, re.IGNORECASE)}
+        zones = {zone for zone in zones if not zone.is_vague}
+    if len(zones) != 1:
+        return None
+    # Windows names a zone that keeps summer time by its winter offset: (UTC+01:00) Belgrade.
+    return replace(zones.pop(), is_vague=True) if re.search(r"\d\) ?[A-Z][a-z]", text) else zones.pop()
 
 
 def moment_in(shown: datetime | None, zone: Zone | None) -> int | None:

@@ -138,6 +138,42 @@ def test_cet_alone_keeps_summer_time_unless_the_option_says_otherwise():
     assert list(values(content, timezone="+01:00")) == ["2026-07-01T11:00"]
 
 
+@pytest.mark.parametrize(
+    ("words", "zone"),
+    [
+        ("Etc/GMT-1", "Etc/GMT-1"),
+        ("CET (UTC+1)", "+01:00"),
+        ("Asia/Tokyo", "Asia/Tokyo"),
+        ("UTC+1/UTC+2", ""),
+        ("local", ""),
+    ],
+)
+def test_a_title_states_a_zone_only_if_it_names_one(words, zone):
+    assert opened(daily(1, top=f"# Time zone: {words}\n")).columns[0].zone == zone
+
+
+def test_a_gauges_readings_are_not_its_name():
+    assert names("date;gauge;q\n2026-01-13;120;5\n2026-01-14;121;6\n") == ["gauge", "q"]
+
+
+def test_hours_that_do_not_count_from_1_are_times_of_day():
+    content = "date;hour;h\n13.01.2026;7;1\n13.01.2026;19;2\n"
+    assert (values(content), readings(content).stamp) == ({"2026-01-13T06:00": 1, "2026-01-13T18:00": 2}, "")
+
+
+def test_a_unit_may_follow_a_comma():
+    assert readings("Дата;Расход, л/с\n13.01.2026;5\n".encode("cp1251"), "Расход").unit == "l/s"
+
+
+def test_a_stage_called_h_is_no_unit():
+    assert names("Gauge;Drina;Foča\ndate;H;Q\n13.01.2026;1;2\n") == ["H", "Q"]
+
+
+def test_a_column_that_counts_through_the_day_holds_hours_whatever_its_name():
+    rows = [[f"{13 + at // 24}.01.2026", at % 24 + 1, at + 1] for at in range(48)]
+    assert values(text([["date", "period", "q"], *rows])) == hourly(datetime(2026, 1, 12, 23), 48)
+
+
 def test_24_columns_of_units_are_not_hours():
     assert len(names(text([["Date", *(f"G{at}" for at in range(1, 25))], ["13.01.2026", *range(24)]]))) == 24
 
@@ -159,6 +195,10 @@ FORMS = {
     "a date only beside its first hour": "date;time;q\n13.01.2026;23:00;1,5\n;24:00;-2\n14.01.2026;01:00;3\n",
     "the time before the date": "time;date;q\n23:00;13.01.2026;1,5\n00:00;14.01.2026;-2\n01:00;14.01.2026;3\n",
     "numbered hours": "date;hour;q\n13.01.2026;23;1,5\n13.01.2026;24;-2\n14.01.2026;1;3\n",
+    "spans of hours": "date;period;q\n13.01.2026;22-23;1,5\n13.01.2026;23-24;-2\n14.01.2026;00-01;3\n",
+    "one heading over date and time": "time q\n2026-01-13 23:00 1.5\n2026-01-14 00:00 -2\n2026-01-14 01:00 3\n",
+    "a dated title and remarks below": "Printed;20.01.2026;page;1\nt;q\n"
+    "13.1.2026 23:00;1,5\n14.1.2026 0:00;-2\n14.1.2026 1:00;3\nNumber of values;3\n",
     "a logger's clock": "date,time,q\n2026-01-13,2300,1.5\n2026-01-14,0,-2\n2026-01-14,100,3\n",
     "a column for each part": "YYYY MM DD HH MM q\n2026 1 13 23 0 1.5\n2026 1 14 0 0 -2\n2026 1 14 1 0 3\n",
     "intervals": "date;period;q\n13.01.2026;23:00-24:00;1,5\n14.01.2026;00:00-01:00;-2\n14.01.2026;01:00-02:00;3\n",
@@ -228,12 +268,13 @@ def test_the_other_questions_name_their_options():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
+        (xlsx((3, 2), Log=[["date", "q"], ["2026-01-13", 1], ["2026-01-14", "x"]]), "line 6: q is 'x'"),
         (text(yearbook(2023)).replace("31;131;-", "31;131;7"), "line 33: has a value for 2023-02-31"),
         (text(yearbook(2023)).replace("\n7;", "\n7x;"), "line 9: '7x' is not a day of the month"),
         (text([["Date", *range(1, 25)], ["13.01.2026", *range(24)], ["41.01.2026", *range(24)]]), "line 3: '41.01"),
         (text([["Date", *range(1, 26)], ["13.01.2026", *range(1, 26)]]), "hour 25 of 2026-01-13 does not exist"),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: value[:20] if isinstance(value, str) else "workbook",
 )
 def test_a_spoilt_sheet_is_refused_with_its_line(content, words):
     assert words in refused(content)
