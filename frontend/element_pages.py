@@ -10,10 +10,12 @@ from frontend.figures.curves import Plot
 from frontend.figures.river_curves import node_plots, reach_plots, reservoir_plots, structure_plot, tailwater_plots
 from frontend.figures.unit_charts import OperatingPoints, conduit_plot, unit_plots
 from hydrology.engine.clock import HOUR_S
+from hydrology.engine.dated_tables import Dated
 from hydrology.engine.kernel.records import Floats
 from plants.engine.spec import Unit
 from simulation.addresses import Address, address_of
 from simulation.engine.model import Model
+from simulation.engine.validity import dated_tables
 from simulation.models import Run, System
 from simulation.result_store import stored_results
 
@@ -26,11 +28,15 @@ class ElementPage:
     facts: Facts
     plots: list[Plot] = field(default_factory=list)
     neighbours: dict[str, list[Address | None]] = field(default_factory=dict)  # None is outside the system
+    dated: dict[str, Dated] = field(default_factory=dict)  # its curves that have a period
     parts: dict[str, dict[Address, Facts]] = field(default_factory=dict)
 
 
 def element_page(system: System, model: Model, address: Address) -> ElementPage:
     page = ElementPage(_facts(model, address), _plots(system, model, address))
+    for path, table in dated_tables(address.spec_in(model)):
+        if table.is_dated:
+            page.dated[" ".join(map(str, path)).replace("_", " ") or "discharge"] = table
     if not address.owner:
         page.neighbours = {
             label: [address_of(model, name) if name else None for name in dict.fromkeys(names)]

@@ -15,6 +15,7 @@ from hydrology.engine.schema import validate
 from hydrology.row_keys import Keys
 from plants.engine.spec import Unit
 from simulation.addresses import KINDS, SECTIONS, Address
+from simulation.curve_models import CurveUpload
 from simulation.engine.model import Model
 from simulation.models import System
 from simulation.references import Reference, Renaming, references_to, rename_key
@@ -96,6 +97,7 @@ def save_element(
             for reference in references_to(keys, address):
                 reference.point_at(name)
             rename_key(siblings, address.name, name)
+            _move_uploads(system, address, name)
         moves = address.section == "reaches" and before.get("from") != element["from"]
         notes = detach_reach(keys, name) if moves and before else []
         kept = () if with_parts else address.kind.parts
@@ -104,6 +106,18 @@ def save_element(
             for other in [name, *others[others.index(ahead_of) :]]:
                 siblings[other] = siblings.pop(other)
         return notes + (attach_reach(keys, name) if moves else [])
+
+
+def _move_uploads(system: System, address: Address, name: str | None) -> None:
+    """Uploads of curves follow their element's new name, or go with it."""
+    depth = len(address.path)
+    for pk, path in CurveUpload.objects.filter(system=system).values_list("pk", "element"):
+        if name != address.name and tuple(path[:depth]) == address.path:
+            row = CurveUpload.objects.filter(pk=pk)
+            if name is None:
+                row.delete()
+            else:
+                row.update(element=[*address.named(name).path, *path[depth:]])
 
 
 def _require_free(system: Keys, address: Address, name: str) -> None:
@@ -141,6 +155,7 @@ def delete_element(system: System, address: Address) -> None:
     with _turn(system) as (keys, scenarios):
         if not _remove(keys, scenarios, address).is_possible:
             raise refusal(f"The {address} cannot be deleted.")
+        _move_uploads(system, address, None)
 
 
 def _remove(system: Keys, scenarios: dict[str, Keys], address: Address) -> Removal:

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from hydrology.engine.schema import NAME_LENGTH
 from hydrology.models import Basin, Named
+from simulation.curve_models import CurveUpload as CurveUpload
 
 
 class System(Basin):

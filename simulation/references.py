@@ -71,6 +71,7 @@ class Renaming:
     def follow(self, scenario: Keys) -> None:
         """Change a scenario's keys in place."""
         self._follow_operation(scenario.get("operation", {}))
+        self._follow_ratings(scenario)
         for key in (*SERIES_BY_ELEMENT, "initial_level_m", "operation"):
             self._rekey(scenario, key, self.name)
         self._rekey(scenario, "measured", self._column)
@@ -116,6 +117,13 @@ class Renaming:
                 self._rekey(operation, key, unit, f"operation.{plant}.")
             # Without a unit's column the shares would not sum to 1, so it stays for the user to share out.
             self._rekey(operation, "shares", lambda name: name if name in Shares.model_fields else unit(name) or name)
+
+    def _follow_ratings(self, keys: object) -> None:
+        """A series whose node is deleted keeps the name, and is refused: its stages must not pass for discharges."""
+        if isinstance(keys, dict) and isinstance(node := keys.get("rating"), str):
+            keys["rating"] = self.name(node) or node
+        for inner in keys.values() if isinstance(keys, dict) else keys if isinstance(keys, list) else ():
+            self._follow_ratings(inner)
 
     def _follow_outage(self, outage: Keys) -> bool:
         if not (unit := self.name(outage["unit"])):

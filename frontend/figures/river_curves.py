@@ -8,6 +8,7 @@ from frontend.facts import channel_of
 from frontend.figures.curves import Plot
 from hydrology.engine.clock import HOUR_S
 from hydrology.engine.nodes import Node, Rating, SectionRating, SplitTable
+from hydrology.engine.power_laws import finely
 from hydrology.engine.reaches import MuskingumCunge, Reach
 from hydrology.engine.reservoirs import PoolBelow, Reservoir, Tailwater, TailwaterRating
 from hydrology.engine.schema import validate
@@ -68,7 +69,11 @@ def _one_of_many(plot: Plot, number: int, xs: list[float], ys: list[float], name
 
 def node_plots(node: Node) -> list[Plot]:
     plots = []
-    if isinstance(node.rating, Rating):
+    if isinstance(node.rating, Rating) and node.rating.offset_m:
+        levels_m = finely(node.rating.xs)
+        plots.append(Plot("Rating curve", FLOW, LEVEL).line(node.rating.discharge_at(levels_m), levels_m))
+        plots[-1].line(node.rating.ys, node.rating.xs, mode="markers")
+    elif isinstance(node.rating, Rating):
         plots.append(Plot("Rating curve", FLOW, LEVEL).table(node.rating.ys, node.rating.xs))
     elif isinstance(node.rating, SectionRating):
         flows_m3s = np.linspace(0, 1, 101) ** 2 * _full_flow_m3s(node.rating, node.rating.section)

@@ -15,13 +15,15 @@ from hydrology.engine.reaches import Reach
 from hydrology.engine.schema import validate
 from hydrology.row_keys import Keys
 from simulation.addresses import KINDS, SECTIONS, Address
+from simulation.curve_slots import SLOTS
+from simulation.curve_uploads import uploads_of
 from simulation.editing import delete_element, plan_removal
 from simulation.engine.model import Model
 from simulation.models import System
 from simulation.systems import system_keys
 
 
-def _find(
+def find_element(
     pk: int, section: str, name: str = "", part: str = "", key: str = "", *, must_exist: bool
 ) -> tuple[System, Keys, Address]:
     system = get_object_or_404(System, pk=pk)
@@ -34,14 +36,16 @@ def _find(
     return system, keys, address
 
 
-def _page(request: HttpRequest, template: str, system: System, address: Address, **context: object) -> HttpResponse:
+def element_response(
+    request: HttpRequest, template: str, system: System, address: Address, **context: object
+) -> HttpResponse:
     def link(to: Address, action: str = "") -> str:
-        return _link(system, to, action)
+        return element_link(system, to, action)
 
     return render(request, template, {"system": system, "address": address, "link": link, "kinds": KINDS} | context)
 
 
-def _link(system: System, address: Address | None, action: str = "") -> str:
+def element_link(system: System, address: Address | None, action: str = "") -> str:
     """To an element's page, or to its form if it is yet to be made; with no address, to the system's."""
     if address is None:
         return reverse("system", args=[system.pk])
@@ -51,12 +55,14 @@ def _link(system: System, address: Address | None, action: str = "") -> str:
 
 
 def detail(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
-    system, keys, address = _find(pk, **place, must_exist=True)
-    return _page(request, "element.html", system, address, page=element_page(system, validate(Model, keys), address))
+    system, keys, address = find_element(pk, **place, must_exist=True)
+    page = element_page(system, validate(Model, keys), address)
+    curves = {"slots": SLOTS.get(address.section, {}), "uploads": uploads_of(system, address)}
+    return element_response(request, "element.html", system, address, page=page, **curves)
 
 
 def pulse(request: HttpRequest, pk: int, name: str) -> JsonResponse:
-    _, keys, address = _find(pk, "reaches", name, must_exist=True)
+    _, keys, address = find_element(pk, "reaches", name, must_exist=True)
     try:
         return JsonResponse(pulse_plot(validate(Reach, keys["reaches"][address.name])).figure())
     except InputError as error:
@@ -64,22 +70,22 @@ def pulse(request: HttpRequest, pk: int, name: str) -> JsonResponse:
 
 
 def edit(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
-    system, keys, address = _find(pk, must_exist=request.method != "POST", **place)
+    system, keys, address = find_element(pk, must_exist=request.method != "POST", **place)
     form = ElementForm(request, system, keys, address)
     if not (saved := form.save()):
-        back = _link(system, address if address.name else address.owner)
-        return _page(request, "element_form.html", system, address, form=form, back=back)
+        back = element_link(system, address if address.name else address.owner)
+        return element_response(request, "element_form.html", system, address, form=form, back=back)
     messages.success(request, f"The {saved} is saved.")
     for note in form.notes:
         messages.warning(request, note)
-    return redirect(_link(system, saved))
+    return redirect(element_link(system, saved))
 
 
 def delete(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
-    system, _, address = _find(pk, **place, must_exist=True)
+    system, _, address = find_element(pk, **place, must_exist=True)
     if request.method == "POST":
         with suppress(InputError):  # the page then says what is in the way
             delete_element(system, address)
             messages.success(request, f"The {address} is deleted.")
-            return redirect(_link(system, address.owner))
-    return _page(request, "element_delete.html", system, address, removal=plan_removal(system, address))
+            return redirect(element_link(system, address.owner))
+    return element_response(request, "element_delete.html", system, address, removal=plan_removal(system, address))

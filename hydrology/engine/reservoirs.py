@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Tag
 
+from hydrology.engine.dated_tables import Dated
 from hydrology.engine.faults import FaultList, refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.schema import Name, Number, Spec, either, is_mapping, keys_of
@@ -17,7 +18,7 @@ HM3 = 1e6
 KM2 = 1e6
 
 
-class LevelVolume(Curve):
+class LevelVolume(Curve, Dated):
     level_m: list[Number]
     volume_hm3: list[Number]
     beyond: Beyond = "extend"
@@ -39,7 +40,7 @@ class LevelVolume(Curve):
         return extended(level_m, self.level_m, np.array(self.volume_hm3) * HM3)
 
 
-class LevelArea(Curve):
+class LevelArea(Curve, Dated):
     level_m: list[Number]
     area_km2: list[Number]
 
@@ -52,7 +53,7 @@ class LevelArea(Curve):
         return np.maximum(interpolate(level_m, self.level_m, self.area_km2), 0.0)
 
 
-class TailwaterRating(Curve):
+class TailwaterRating(Curve, Dated):
     """It need not rise: a pool below may back up to the dam."""
 
     outflow_m3s: list[Number]
@@ -63,7 +64,7 @@ class TailwaterRating(Curve):
         self.require_within("outflow_m3s", 0)
 
 
-class TailwaterRise(Curve):
+class TailwaterRise(Curve, Dated):
     outflow_m3s: list[Number]
     rise_m: list[Number]
 

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model
 from hydrology.engine.clock import DurationText, Times
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.schema import Number, Spec, Text
+from hydrology.engine.schema import Name, Number, Spec, Text
 from hydrology.engine.seasons import DayOfYear
 from hydrology.formats.dates import YEARS
 from hydrology.formats.zones import zone_named
@@ -84,6 +84,7 @@ class Series(Spec):
     missing: Text | None = None
     unit: Text | None = None
     scale: Number = 1.0
+    rating: Name | None = None  # the node whose rating turns its stages into discharges
     fill_gaps: DurationText | None = None
 
     @classmethod

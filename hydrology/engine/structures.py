@@ -8,17 +8,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from hydrology.engine.dated_tables import Dated
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.schema import Count, Number
-from hydrology.engine.tables import Beyond, Table
+from hydrology.engine.tables import Beyond
 
 MOST_FIELDS = 100
 STEP_M = 1e-6
 """A table that starts with a flow is reached from zero over this much level."""
 
 
-class Leakage(Table):
+class Leakage(Dated):
     """Discharge over level, and zero below the first level."""
 
     level_m: list[Number]
@@ -80,6 +81,8 @@ class Leakage(Table):
 
 class Structure(Leakage):
     """A spillway or an outlet. The table is that of one field; with gates it has a row for each level and opening."""
+
+    of_every_period = ("fields",)
 
     opening_m: list[Number] | None = None
     fields: Annotated[Count, Field(le=MOST_FIELDS)] = 1

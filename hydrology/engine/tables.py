@@ -27,6 +27,10 @@ def extended(x: ArrayLike, xs: ArrayLike, ys: ArrayLike) -> Floats:
     return np.asarray(ys[left] + share * (ys[left + 1] - ys[left]), np.float64)
 
 
+def _is_column(annotation: str) -> bool:
+    return "list[" in annotation and "Self" not in annotation
+
+
 class Table(Spec):
     """Subclasses declare their columns as lists."""
 
@@ -38,7 +42,7 @@ class Table(Spec):
     @cache
     def column_names(cls) -> list[str]:
         fields = cls.model_fields.items()
-        return [name for name, field in fields if not field.exclude and "list[" in str(field.annotation)]
+        return [name for name, field in fields if not field.exclude and _is_column(str(field.annotation))]
 
     @classmethod
     def prepare(cls, data: Any, context: Any) -> Any:

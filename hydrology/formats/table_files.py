@@ -23,7 +23,7 @@ def read_table(sheet: Sheet, required: list[str], optional: list[str] | None, de
     columns = {sheet.column(header, name): name for name in reversed([*required, *optional]) if header.find(name)}
     _refuse_near_misses(sheet, header, columns, optional)
     heading, rows = [header], [row for row in sheet.rows[at + 1 :] if row.cells != header.cells]
-    if rows and _is_row_of_units([rows[0][column] for column in columns]):
+    if rows and is_row_of_units([rows[0][column] for column in columns]):
         heading.append(rows.pop(0))
     while rows and rows[-1].is_footnote and not is_number(rows[-1][min(columns)]):
         rows.pop()
@@ -57,7 +57,7 @@ def _refuse_near_misses(sheet: Sheet, header: Row, taken: dict[int, str], option
             raise sheet.refusal(f"has a column {heading} but no {name}; call it {name}, or take it out.", header)
 
 
-def _is_row_of_units(cells: list[Cell]) -> bool:
+def is_row_of_units(cells: list[Cell]) -> bool:
     is_spoilt_data = all(looks_like_data(cell) or str(cell).lower() in GAP_WORDS for cell in cells)
     return not is_spoilt_data and not any(map(is_number, cells))
 

@@ -1,24 +1,28 @@
 """The tables that describe a turbine and a generator (Vukosavić et al., sections 2.2 and 2.3)."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hydrology.engine.dated_tables import Dated
 from hydrology.engine.faults import refusal
 from hydrology.engine.schema import Number
-from hydrology.engine.tables import Curve, Table
+from hydrology.engine.tables import Curve
+from hydrology.formats.curve_sheets import Shape, Understanding
+from plants.engine.chart_forms import over_discharge
 from plants.engine.grid import ANY_DISCHARGE_M3S, Grid
-from plants.engine.hill_chart import grid_chart
+from plants.engine.hill_chart import Plane, grid_chart
 from plants.engine.kernel.layout import Surface
 from plants.engine.kernel.turbine import WATER_WEIGHT_MN_M3
 
 _ENDS = np.array([0.0, 1.0])
 
 
-class Turbine(Table):
+class Turbine(Dated):
     """A unit never runs outside its turbine's table."""
 
     beyond: Literal["error"] = "error"
@@ -43,14 +47,14 @@ class Turbine(Table):
                 spot=self.spot(int(row)),
             )
 
-    def _chart(self, column: str, surface: Surface, over_gross_head: bool = False) -> Grid:
+    def _chart(self, column: str, surface: Surface, over_gross_head: bool = False, plane: Plane = "discharge") -> Grid:
         points = list(zip(*(self.columns[name] for name in ("head_m", "discharge_m3s", column)), strict=True))
         first_rows: dict[tuple[float, float], int] = {}
         for row, (head, discharge, value) in enumerate(points):
             first = first_rows.setdefault((head, discharge), row)
             if points[first][2] != value:
                 raise refusal(f"gives the point of {self.spot(first)} another {column}.", spot=self.spot(row))
-        return grid_chart(frozenset(points), surface, over_gross_head)
+        return grid_chart(frozenset(points), surface, over_gross_head, plane)
 
 
 class EfficiencyTable(Turbine):
@@ -59,6 +63,25 @@ class EfficiencyTable(Turbine):
     head_m: list[Number] | None = None
     discharge_m3s: list[Number]
     efficiency: list[Number]
+    gridded_over: Plane = "discharge"
+
+    @classmethod
+    def shape(cls) -> Shape:
+        axes = [("head_m", "discharge_m3s", "power_mw"), ("head_m", "discharge_m3s"), ("head_m", "power_mw")]
+        return Shape(tuple((*own, "efficiency") for own in [*axes, ("n11", "q11"), ("discharge_m3s",)]))
+
+    @classmethod
+    def understand(cls, data: Mapping[str, Any], files: Any, seen: Understanding) -> dict[str, Any]:
+        return over_discharge(super().understand(data, files, seen), seen.notes)
+
+    @property
+    def doubts(self) -> list[str]:
+        if self.grid.folded_share < 0.01:
+            return []
+        return [
+            f"over {self.grid.folded_share:.0%} of the chart more power takes less water, so that part is left out; "
+            "is its axis of power really discharge?"
+        ]
 
     def make_grid(self) -> Grid:
         self.require_within("discharge_m3s", 0)
@@ -67,7 +90,9 @@ class EfficiencyTable(Turbine):
             raise refusal("efficiency is 0 in every row.")
         if self.head_m is not None:
             self.require_within("head_m", 0, open_low=True)
-            return self._chart("efficiency", Surface.EFFICIENCY)
+            if self.gridded_over == "power":
+                self.require_within("efficiency", 0, 1, open_low=True)
+            return self._chart("efficiency", Surface.EFFICIENCY, plane=self.gridded_over)
         self.put_in_rising_order("discharge_m3s")
         self.require_rising("discharge_m3s")
         return Grid.of_curve(np.array(self.discharge_m3s), np.array(self.efficiency))

@@ -23,6 +23,9 @@ class Grid:
     values: Floats
     over_gross_head: bool = False
     optimum_m3s: Floats | None = None  # where it is given rather than found
+    folded_share: float = (
+        0.0  # of a chart over power: the part that is left out, as it has no one efficiency for a flow
+    )
 
     @classmethod
     def of_curve(cls, discharges_m3s: Floats, efficiencies: Floats) -> "Grid":

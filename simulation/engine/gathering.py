@@ -8,12 +8,14 @@ from hydrology.engine.faults import FaultList, KeyPath, refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.series import SeriesSource
 from simulation.engine.columns import result_columns
+from simulation.engine.gauged_flows import gauged_flow
 from simulation.engine.inputs import Inputs
 from simulation.engine.limits import DependentBound
 from simulation.engine.model import Model
 from simulation.engine.series_checks import check_values
 from simulation.engine.state import State
 from simulation.engine.sub_basin import Cut, severed_ties
+from simulation.engine.validity import with_curves_in_force
 
 MOST_CELLS = 250_000_000
 """Steps times result columns: 2 GB of results."""
@@ -21,10 +23,13 @@ MOST_CELLS = 250_000_000
 
 def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     """Raises `InputError` with the faults of every series at once."""
-    scenario, faults = model.scenarios[name], FaultList()
+    scenario, faults, whole = model.scenarios[name], FaultList(), model
+    clock = scenario.clock(model.timezone)
+    model, of_curves = with_curves_in_force(whole, name, int(clock.edges[0]), int(clock.edges[-1]))
     cut = Cut(model.topology, scenario.sub_basin.elements) if scenario.sub_basin else None
     topology = cut.topology if cut else model.topology
-    inputs = Inputs(model, name, scenario.clock(model.timezone), topology)
+    inputs = Inputs(model, name, clock, topology)
+    inputs.warnings += [str(own) for own in of_curves if own.path[1] in getattr(inputs.elements, str(own.path[0]))]
     for tie in severed_ties(cut, scenario.guaranteed_flow_m3s) if cut else ():
         inputs.warn(tie, "sub_basin")
     columns = set(result_columns(topology, scenario))
@@ -42,7 +47,10 @@ def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
             continue
         found = None
         with faults.at("scenarios", name, *path):
-            found = trace(series, measure, inputs.clock, source)
+            if series.rating:
+                found = gauged_flow(series, measure, clock, source, whole)
+            else:
+                found = trace(series, measure, clock, source)
             for note in found.notes:
                 inputs.warn(note, *path)
             (_add_measured if path[0] == "measured" else _add_input)(inputs, path, found)

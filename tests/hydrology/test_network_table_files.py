@@ -25,7 +25,7 @@ def test_a_split_takes_its_branches_units_and_passes_over_remarks(table):
     assert (columns["a.discharge_m3s"][0], columns["b_m.discharge_m3s"][0]) == near((10, 40))
 
 
-@pytest.mark.parametrize("heading", ["openning_m", "Opening (m)", "gate_opening_m", "opening_cm"])
+@pytest.mark.parametrize("heading", ["openning_m", "opeing_m"])
 def test_a_gate_whose_openings_are_headed_wrongly_is_not_taken_for_an_open_hole(heading):
     message = refused(DAM, {"table": f"level_m,{heading},discharge_m3s\n190,2,0\n210,2,100\n"})
     assert f"has a column {heading} but no opening_m" in message

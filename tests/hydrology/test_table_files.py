@@ -41,7 +41,7 @@ def test_efficiencies_may_be_in_per_cent(content):
     ("content", "words"),
     [
         ("", "table: is empty"),
-        (PLAIN.replace("volume_hm3", "V"), "table, line 1: has no column volume_hm3"),
+        (PLAIN.replace("volume_hm3", "X"), "table, line 1: has no column volume_hm3"),
         (PLAIN.replace("1000.5", ""), "table, line 3: volume_hm3 is empty"),
         (PLAIN.replace("1000.5", "2000"), "row 3 (table, line 4): volume falls from 2000 to 1036.5 hm³"),
         (PLAIN.replace("100,0", "#DIV/0!,0"), "table, line 2: level_m is '#DIV/0!'"),

@@ -5,7 +5,7 @@ import re
 from frontend.forms.controls import Choices, Group, When, shown_number, typed_number
 from frontend.forms.scenario.fields import ScenarioFields, field_name
 from hydrology.engine.faults import KeyPath
-from hydrology.engine.measures import Measure, measure_of
+from hydrology.engine.measures import FLOW, Measure, measure_of
 from hydrology.engine.series import Series
 from hydrology.formats.numbers import GAP_WORDS
 from hydrology.rows import Keys
@@ -16,7 +16,7 @@ LONGEST_SHOWN = 20_000
 """A longer list can be kept or replaced, but is not sent to the browser and back."""
 
 _TYPED = {"value": "a number", "values": "a list, one value a step", "yearly": "the same every year"}
-_OPTIONS = ("stamp", "unit", "scale", "fill_gaps", "step")
+_OPTIONS = ("stamp", "unit", "scale", "fill_gaps", "step", "rating")
 _DAY_AND_VALUE = re.compile(r"(?:(\d{1,2})-(\d{1,2})|(\d{1,2})\.(\d{1,2})\.)[\s:;,=]+(\S+?)[,;]?")
 
 
@@ -58,6 +58,8 @@ class SeriesControl:
             form.text(f"{name}-fill_gaps", "Fill gaps up to", keys.get("fill_gaps"), "such as 6h or 2d"),
             form.text(f"{name}-step", "A row lasts", keys.get("step"), "if its times do not tell"),
         ]
+        if measure is FLOW or measure is None or "rating" in keys:
+            options.append(form.text(f"{name}-rating", "Stages, rated at", keys.get("rating"), "a node with a rating"))
         number = form.text(
             f"{name}-value", f"Value{unit}{per_day}", shown_number(keys.get("value")), inputmode="decimal"
         )
@@ -70,7 +72,7 @@ class SeriesControl:
             rows=min(max(days.count("\n") + 1, 2), 6),
         )
         self.is_given = bool(source)
-        used: list[str | Group] = [field for key, field in zip(_OPTIONS, options, strict=True) if key in keys]
+        used: list[str | Group] = [field for key, field in zip(_OPTIONS, options, strict=False) if key in keys]
         has_options = When(name, (*_TYPED, "kept", "series:"))
         self.group = Group(
             [
