@@ -1,5 +1,6 @@
 """Brings a series onto a scenario's clock, keeping volumes and energies. This is the only place that does."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,9 @@ from hydrology.engine.clock import DAY_S, Clock, Duration, Times, from_wall, say
 from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import Measure
+from hydrology.engine.quality import in_words
 from hydrology.engine.seasons import over_the_years
-from hydrology.engine.series import Readings, Series, SeriesSource
+from hydrology.engine.series import NO_ZONE, Flag, Readings, Series, SeriesSource
 from hydrology.engine.spacing import are_month_ends, calendar_of, is_regular, with_missing_rows
 
 
@@ -106,6 +108,8 @@ def trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource) 
     else:
         readings = source.readings(series, clock.zone)
         found = _dated(series, readings, measure, clock)
+        if series.file:
+            found = replace(found, notes=(*found.notes, *_reading_notes(readings, clock)))
         if not unit and readings.unit:
             unit = readings.unit
             if measure.factor(unit) != 1:
@@ -115,6 +119,19 @@ def trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource) 
     factor = series.scale * (measure.factor(unit) if unit else 1.0)
     found = replace(found, values=found.values * factor)
     return _filled(found, Duration.parse(series.fill_gaps), clock) if series.fill_gaps else found
+
+
+def _reading_notes(readings: Readings, clock: Clock) -> Iterator[str]:
+    """What was assumed in reading a file, and its flagged values in the period or in the row on either side."""
+    yield from (f"{readings.origin}: {note}" for note in readings.notes if not note.startswith(NO_ZONE))
+    first, end = np.searchsorted(readings.times, clock.edges[[0, -1]])
+    rows = slice(max(int(first) - 1, 0), int(end) + 1)
+    flags = readings.quality[rows]
+    if (flagged := np.flatnonzero(flags > Flag.MISSING)).size:
+        counts = np.bincount(flags[flagged])
+        kinds = ", ".join(f"{counts[flag]:,} {in_words(flag)}" for flag in np.flatnonzero(counts).tolist())
+        when = say(readings.times[rows][flagged[0]], clock.zone)
+        yield f"{readings.origin} has flagged values in or beside the period: {kinds}; the first at {when}."
 
 
 def _noting(found: Trace, note: str) -> Trace:

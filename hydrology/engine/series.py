@@ -24,6 +24,10 @@ FILE_OPTIONS = ("file", "column", "timezone", "date_order", "decimal", "duplicat
 Flags: TypeAlias = NDArray[np.uint8]
 
 
+NO_ZONE = "The file states no time zone"
+"""The start of a reader's note that is no news in a model, which has a zone for just that."""
+
+
 class Flag(IntEnum):
     """A value's quality. The last three are set by checks, and the others by its source or a person."""
 

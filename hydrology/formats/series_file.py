@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from hydrology.engine.clock import Duration
 from hydrology.engine.faults import refusal, suggest
-from hydrology.engine.series import Readings, ReadOptions
+from hydrology.engine.series import NO_ZONE, Readings, ReadOptions
 from hydrology.formats.entries import Entries
 from hydrology.formats.limits import MOST_SERIES, require_within
 from hydrology.formats.questions import Question
@@ -81,7 +81,7 @@ class SeriesFile:
                 if self._zone is None:
                     reason = "does not say in which time zone its times are; give it with the option timezone."
                     raise Question(reason, self.name, "timezone", {})
-                notes.append(f"The file states no time zone, so {self._zone} was assumed; the option timezone sets it.")
+                notes.append(f"{NO_ZONE}, so {self._zone} was assumed; the option timezone sets it.")
             found = settle(entries, column.name, zone or Zone(self._zone or "UTC"), self.options)
             if len(found.times) == 0:
                 raise refusal(f"holds no values for {column.name}.", spot=self.name)

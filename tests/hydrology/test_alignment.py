@@ -113,7 +113,7 @@ def test_a_gap_is_refused_unless_fill_gaps_covers_it(hole):
         assert "fill_gaps: 2h" in message
     results = run(fed({"fill_gaps": "2h"}, hours=7), files)
     assert results.columns["lake.inflow_m3s"] == near([1, 1, 10, 20, 30, 40, 1])
-    assert "1 gap of 2 h" in results.summary["warnings"][0]
+    assert "1 gap of 2 h" in results.summary["warnings"][-1]
 
 
 def test_a_gap_outside_the_period_does_no_harm():
@@ -159,3 +159,11 @@ def test_resampling_keeps_volumes_and_energies(values, row_minutes, step, stamp,
     results = run(data, log(values, row_minutes, first + row * (stamp == "end")))
     assert results.columns["lake.inflow_m3s"] @ np.diff(results.edges) == near(sum(values) * row_minutes * 60)
     assert results.summary["energy_mwh"] == near(sum(values))
+
+
+def test_flagged_values_of_a_file_are_used_with_a_warning():
+    log = "time,flow,flag\n2026-01-01 00:00,1,good\n2026-01-01 01:00,2,bad\n"
+    results = run(lake_model(hours=2, inflow_m3s={"lake": {"file": "log.csv"}}), {"log.csv": log})
+    assert results.columns["lake.inflow_m3s"] == near([1, 2])
+    [warning] = results.summary["warnings"]
+    assert "flagged values in or beside the period: 1 bad; the first at 2026-01-01 01:00+00:00" in warning

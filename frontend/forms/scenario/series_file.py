@@ -16,6 +16,8 @@ from simulation.engine.bundle import MOST_BYTES
 from simulation.models import System
 
 _FIELD = "file"
+_OPTIONS = ("stamp", "timezone", "date_order", "decimal", "duplicates", "year", "missing")
+_REPEATS = [("", "refuse the file"), ("first", "take the first"), ("last", "take the last"), ("mean", "take the mean")]
 _ORDERS = [("", "as the file shows"), ("dmy", "the day first"), ("mdy", "the month first")]
 _MARKS = [("", "as the file shows"), (".", "a point"), (",", "a comma")]
 
@@ -29,6 +31,9 @@ def series_file_section(form: ScenarioFields) -> Section:
         form.text(f"{_FIELD}-timezone", "Time zone", "", f"if not {zone_title(form.system.timezone)}"),
         form.choice(f"{_FIELD}-date_order", "Its dates have", "", _ORDERS),
         form.choice(f"{_FIELD}-decimal", "Decimal mark", "", _MARKS),
+        form.choice(f"{_FIELD}-duplicates", "Two values for one time", "", _REPEATS),
+        form.text(f"{_FIELD}-year", "Year", "", "of a yearbook that names none"),
+        form.text(f"{_FIELD}-missing", "Gap marker", "", "if not a usual one"),
     ]
     if not form.system.synthetic:
         options.append(form.choice(f"{_FIELD}-synthetic", "Its values are", "", [("", "real"), ("yes", "synthetic")]))
@@ -40,7 +45,7 @@ def store_series_file(system: System, data: QueryDict, upload: UploadedFile) -> 
     """Done before the form is made, so that the form offers them. Raises `InputError`."""
     if (upload.size or 0) > MOST_BYTES:
         raise refusal(f"is larger than {MOST_BYTES >> 20} MB.", spot=upload.name or "")
-    options = {key: data.get(f"{_FIELD}-{key}", "").strip() for key in ("stamp", "timezone", "date_order", "decimal")}
+    options = {key: data.get(f"{_FIELD}-{key}", "").strip() for key in _OPTIONS}
     reading = validate(Series, {"file": upload.name} | {key: text for key, text in options.items() if text})
     return attach_series(system, reading, upload.read(), synthetic=bool(data.get(f"{_FIELD}-synthetic")))
 
