@@ -1,10 +1,13 @@
+import re
+
 import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
 from tests.frontend.pages import Page, send_form
-from tests.hisweb.callers import person
+from tests.hisweb.callers import logged_in, person
 from tests.hisweb.served import PASSWORD
+from tests.simulation.stored_models import files_of, finished_run, pond, store
 
 pytestmark = pytest.mark.django_db
 
@@ -32,3 +35,22 @@ def test_the_last_admin_cannot_be_demoted_suspended_or_removed(admin_client, adm
     other = person("admin")
     admin_client.post(f"{address}delete/")
     assert list(User.objects.all()) == [other]
+
+
+@pytest.mark.parametrize("role", ["viewer", "dispatcher"])
+def test_no_link_or_button_leads_to_what_the_role_may_not_do(role):
+    finished_run(store(files_of(pond())).scenarios.get())
+    client, waiting, seen, posts = logged_in(role), ["/"], {"/"}, set()
+    while waiting:
+        page = client.get(address := waiting.pop())
+        assert page.status_code == 200, address
+        if not page.streaming and "html" in page["Content-Type"]:
+            links = set(re.findall(r'<a [^>]*href="(/[^"#?]*)(?![^>]*download)', page.text)) - seen
+            waiting += [link for link in links if link.endswith("/")]
+            seen |= links
+            for form in re.findall(r'<form[^>]*method="post"[^>]*>', page.text):
+                posts.add(found[1] if (found := re.search(r'action="(.*?)"', form)) else address)
+    assert len(seen) > 8
+    assert {re.sub(r"\d+", "N", address) for address in posts} - {"/logout/", "/password/"} == (
+        {"/scenarios/N/run/"} if role == "dispatcher" else set()
+    )
