@@ -18,6 +18,7 @@ from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import conversion
 from hydrology.engine.quality import ROW, Rows, new_rows
 from hydrology.engine.series import Flags, Readings
+from hydrology.engine.spacing import calendar_of, with_missing_rows
 from hydrology.formats.dates import YEARS
 from hydrology.point_table import LATEST, delete_spans, insert_rows, moment, read_rows, seconds
 from hydrology.series_models import UNIT_LENGTH, Import, Issue, Series
@@ -124,6 +125,8 @@ def correct_value(series: Series, time: int, value: float | None, *, reason: str
         if series.is_forecast:
             raise refusal("A forecast is kept as it was issued; import a new issue.")
         old = read_rows(series.pk, time, time)
+        if not len(old) and not _is_left_out(series, time):
+            raise refusal(f"there is no value at {say(time, series.timezone)}, and none was due then.", "time")
         row = old.copy() if len(old) else new_rows(np.array([time]), np.array([np.nan]))
         if value is None and not row["corrected"][0]:
             raise refusal(f"no value is corrected at {say(time, series.timezone)}.", "time")
@@ -181,6 +184,16 @@ def note_extent(series: Series, more: int) -> None:
         is_forecast=series.issues.exists(),
     )
     series.refresh_from_db(fields=["count", "first", "last", "is_forecast"])
+
+
+def _is_left_out(series: Series, time: int) -> bool:
+    """Whether a row was due at this time. One off the beat would cut its neighbour's step short."""
+    rows = read_rows(series.pk)
+    after = int(np.searchsorted(rows["time"], time))
+    if not 0 < after < len(rows):
+        return False
+    (step, zone), around = calendar_of(rows["time"], series.timezone), rows[after - 1 : after + 1]
+    return time in with_missing_rows(around["time"], around["value"], step, zone, 1)[0]
 
 
 def _lock(series: Series) -> None:

@@ -4,8 +4,13 @@ import posixpath
 from collections.abc import Container, Iterable
 from itertools import count
 
+import numpy as np
+
 from hydrology import series_models
-from hydrology.engine.series import Readings, Series
+from hydrology.engine.faults import InputError
+from hydrology.engine.measures import is_unit
+from hydrology.engine.series import Readings, ReadOptions, Series
+from hydrology.formats.reading import open_series_file
 from hydrology.formats.writing import TIME_HEADING, as_text, series_csv
 from hydrology.series_store import StoredSeries, slug
 from simulation.engine.bundle import MODEL_NAME, Bundle
@@ -25,16 +30,15 @@ def export_model(
     """
     used = [series.series for scenario in model.scenarios.values() for _, series, _ in scenario.series()]
     rows = {row.key: row for row in [*(own for own in also if own.count), *(source.row(key) for key in used if key)]}
-    files: dict[str, dict[str, Readings]] = {}
+    groups: dict[str, list[series_models.Series]] = {}
     file_names: dict[tuple[str, str, bytes], str] = {}
-    places: dict[str, tuple[str, str]] = {}
     for row in rows.values():
-        readings = source.read(row)
         stem = slug(posixpath.splitext(posixpath.basename(row.file))[0] or row.key)
-        name = file_names.setdefault((row.file, row.timezone, readings.times.tobytes()), _unused(stem, ".csv", files))
-        columns = files.setdefault(name, {})
-        heading = _unused(*_heading(row), {TIME_HEADING, *columns})
-        columns[heading], places[row.key] = readings, (name, heading)
+        kind = (row.file, row.timezone, source.read(row).times.tobytes())
+        groups.setdefault(file_names.setdefault(kind, _unused(stem, ".csv", groups)), []).append(row)
+    headed = {name: _under_headings(group) for name, group in groups.items()}
+    files = {name: {heading: source.read(row) for heading, row in own.items()} for name, own in headed.items()}
+    places = {row.key: (name, heading) for name, own in headed.items() for heading, row in own.items()}
 
     def as_file(series: Series) -> Series:
         if series.series is None:
@@ -52,6 +56,32 @@ def export_model(
     if aside:
         texts[INCOMPLETE_NAME] = to_yaml({"scenarios": aside})
     return {name: text.encode() for name, text in texts.items()}
+
+
+def _under_headings(rows: list[series_models.Series]) -> dict[str, series_models.Series]:
+    """Their own names, unless a reader would take one for a unit, a time or a flag: then they are numbered."""
+    named: dict[str, series_models.Series] = {}
+    for row in rows:
+        named[_unused(*_heading(row), {TIME_HEADING, *named})] = row
+    if _reads_back(named):
+        return named
+    return {f"series {at}" + f" [{row.unit}]" * is_unit(row.unit): row for at, row in enumerate(rows, start=1)}
+
+
+def _reads_back(named: dict[str, series_models.Series]) -> bool:
+    times = np.array([0, 3600])
+    samples = {heading: Readings(times, np.array([1.0, 2.0]) + at, "UTC", "", "") for at, heading in enumerate(named)}
+    try:
+        file = open_series_file("", series_csv(samples, synthetic=False).encode(), ReadOptions(), "UTC")
+        found = {heading: file.readings(file.find(heading)) for heading in named}
+    except InputError:
+        return False
+    return all(
+        np.array_equal([own.times, own.values], [times, samples[heading].values])
+        and not own.stamp
+        and (own.unit == named[heading].unit or not (own.unit or is_unit(named[heading].unit)))
+        for heading, own in found.items()
+    )
 
 
 def _heading(row: series_models.Series) -> tuple[str, str]:

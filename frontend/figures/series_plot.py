@@ -55,7 +55,7 @@ class SeriesPlot:
         data = [self._gaps(start, end)]
         if self.stored is not None and len(self.stored):
             stored = coverage(self.stored.times, self.stored.values, self.zone, self.stamp)
-            data.append(self._line(self.stored, stored, start, end, "stored now", "part-5", width=3.5))
+            data.append(self._line(self.stored, stored, start, end, "stored now", "spill", width=3))
         name = "value" if self.stored is None else "in the file"
         data.append(self._line(self.found, cover, start, end, name, "measured", width=1.3))
         for flag, (symbol, role) in _MARKS.items():

@@ -63,7 +63,7 @@ class UploadForm(forms.Form):
     date_order = _choice("Its dates have", _AS_SHOWN, ("dmy", "the day first"), ("mdy", "the month first"))
     decimal = _choice("Decimal mark", _AS_SHOWN, (".", "a point"), (",", "a comma"))
     duplicates = _choice(
-        "Of two values for one time", ("", "ask"), ("first", "the first"), ("last", "the last"), ("mean", "the mean")
+        "Of two for one time", ("", "ask"), ("first", "the first"), ("last", "the last"), ("mean", "the mean")
     )
     year = _text("Year", "if the file states none")
     missing = _text("Gap marker", "besides the customary ones")

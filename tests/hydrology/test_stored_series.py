@@ -92,6 +92,14 @@ class TestWriting:
         correct_value(series, at(1), None)
         assert (held(series), read_values(series).words()) == ({0: 10, 1: 99}, ["good", "good"])
 
+    def test_a_correction_can_fill_a_row_that_was_left_out_but_invents_none(self, series):
+        write(series, {0: 1, 1: 1, 4: 1})
+        correct_value(series, at(3), 2)
+        for hour in (2.5, 5):
+            with pytest.raises(InputError, match="none was due"):
+                correct_value(series, at(hour), 2)
+        assert held(series) == {0: 1, 1: 1, 3: 2, 4: 1}
+
     def test_another_unit_is_converted_and_what_means_something_else_is_refused(self, series):
         def deliver(unit, stamp=""):
             write_readings(series, Readings(np.array([at(0)]), np.array([2500.0]), "UTC", unit, "", stamp))
