@@ -93,7 +93,7 @@ class CurveUploadForm(forms.Form):
             if seen.headings and (is_used or has_spare or f"column-{name}" in self.sent):
                 guess = seen.columns.get(name) if f"column-{name}" not in self.sent else "guess"
                 choices = {f"={heading}": heading for heading in seen.headings} | {_NO_COLUMN: "no such column"}
-                label = noun[0].upper() + noun[1:]
+                label = noun if noun[-1].isdigit() else noun.capitalize()
                 fields.append(self._choice(f"column-{name}", label, f"({guess or 'not found'})", choices))
             if is_used and len(units) > 1:
                 guess = seen.units.get(name, "as stated") if f"unit-{name}" not in self.sent else "as stated"

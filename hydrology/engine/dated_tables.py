@@ -79,7 +79,7 @@ class Dated(Table):
     @property
     def validity(self) -> str:
         ends = (("from", self.valid_from), ("until", self.valid_until))
-        words = [f"{word} {time.replace('T00:00:00', ' ').replace('T', ' ').strip()}" for word, time in ends if time]
+        words = [f"{word} {time.removesuffix('T00:00:00').replace('T', ' ')}" for word, time in ends if time]
         return " ".join(words) or "at any time"
 
     @property

@@ -58,15 +58,15 @@ QUANTITIES = {
     "efficiency": Quantity(
         "efficiency", _SHARE, "eff rend wirkungsgrad eficien korisnost ucinnost корисност кпд", "eta η"
     ),
-    "n11": Quantity("unit speed n11", Measure("unit speed", "rpm", "mean", {"rpm": 1.0}), "n11 unitspeed"),
-    "q11": Quantity("unit discharge Q11", FLOW, "q11 unitdischarge unitflow"),
+    "n11": Quantity("n11", Measure("unit speed", "rpm", "mean", {"rpm": 1.0}), "n11 unitspeed"),
+    "q11": Quantity("Q11", FLOW, "q11 unitdischarge unitflow"),
 }
 
 _NAMING = re.compile(
     r"(curve|reservoir|station|location|site|gauge|dam|plant|unit|turbine)? ?(name|id|no|code)?"
     r"|naziv|ime|akumulacija|stanica|nome?|nombre|назив"
 )
-_BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
+_BRACKETS = re.compile(r"[\[(（]([^\[\]()（）]*)[\])）]")
 _SPELLINGS = {
     r"m(asl|amsl|nm|nv|nmv|nad|um|unn|unhn|nn|nap|snm|slm|ngf|aod|ahd|eters?|etres?)": "m",
     r"(ft|feet|foot)(a?msl|asl|ngvd\d*|navd\d*)?": "ft",

@@ -68,7 +68,7 @@ def _points(sheet: Sheet, names: list[str]) -> Layout:
 
 def _labelled(cell: Cell) -> tuple[str, Cell, str] | None:
     """The name, number and unit in the like of `H = 50 m` or `Rend_93.5%`."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or (is_number(cell) and "%" not in cell):
         return ("", cell, "") if is_number(cell) else None
     match = _LABELLED.fullmatch(cell)
     if not match or (not match[1].strip(" =:_") and match[3] and match[3][0] in "-/"):
@@ -173,6 +173,6 @@ def _with_unit(name: str, unit: str) -> Heading:
 
 def _plain_number(cell: Cell) -> Cell:
     """A label's decimal mark need not be that of the cells."""
-    if isinstance(cell, str) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell):
+    if isinstance(cell, str) and re.fullmatch(r"(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,]\d+)?", cell):
         return float(cell.replace(",", "."))
     return cell

@@ -79,6 +79,7 @@ def read_curve_sheet(sheet: Sheet, shape: Shape, options: CurveFile, seen: Under
     seen.form, seen.headings = layout.form, [_called(layout, column) for column in numeric]
     taken = _find_columns(sheet, layout, numeric, shape, options, seen)
     rows = _rows_of_curve(layout, taken, options, seen)
+    rows = [row for row in rows if any(row[column] != "" for column in taken.values())]  # a longer curve is beside it
     names: dict[int, str] = {column: name for name, column in taken.items()}
     header = Row(layout.header.line, [names.get(at, _other(layout, at, shape)) for at in range(len(layout.headings))])
     lacking = [name for name in shape.names if name not in taken and name not in options.columns]
@@ -111,7 +112,7 @@ def _find_columns(
         (name, column): heading.fit(name)
         for column, heading in enumerate(layout.headings)
         for name in free
-        if column in numeric or heading.fit(name) == 8
+        if column in numeric or heading.fit(name) == 8 or (len(numeric) < 2 and heading.fit(name) >= 4)
     }
     doubts: dict[str, list[int]] = {}
     for (name, column), fit in sorted(fits.items(), key=lambda item: -item[1]):

@@ -14,6 +14,8 @@ Keys = dict[str, Any]
 
 _SAME_LOAD = 0.01
 """The weight of water differs by less than this from place to place."""
+_MOST_Q11 = 10.0
+"""No turbine comes near it, so a larger one is in litres."""
 
 
 class OverPower(Table):
@@ -49,7 +51,7 @@ class ModelTest(Table):
     def check(self) -> None:
         super().check()
         self.require_within("n11", 0, open_low=True)
-        self.require_within("q11", 0)
+        self.require_within("q11", 0, _MOST_Q11)
         self.require_within("efficiency", 0, 1)
         if self.model_diameter_m and self.step_up is not None:
             raise refusal("has both model_diameter_m and step_up; give one or the other.")

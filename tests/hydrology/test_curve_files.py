@@ -97,6 +97,11 @@ def test_one_sheet_gives_both_the_volumes_and_the_areas():
     assert (read(LevelVolume, sheet).ys, read(LevelArea, sheet).ys) == ([0, 12], [0, 2.5])
 
 
+def test_a_curve_may_stand_beside_a_longer_one():
+    sheet = "Z 1998,V 1998 (hm3),Z 2024,V 2024 (hm3)\n1,0,1,0\n2,5,2,4\n,,3,9\n"
+    assert read(LevelVolume, sheet, columns={"level_m": "Z 1998", "volume_hm3": "V 1998"}).ys == [0, 5]
+
+
 def test_a_tailwater_is_told_from_the_pools_level():
     curve = read(TailwaterRating, "Forebay level (m),Tailwater level (m),Q (kcfs)\n200,50,0\n200,52,10\n")
     assert (curve.outflow_m3s, curve.tailwater_m) == (near([0, 1e4 * CFS]), [50, 52])

@@ -18,6 +18,7 @@ FORMS = {
     "points as fractions": "eta;Q;H\n" + "".join(f"{e / 100};{q};{h}\n" for h, q, e in POINTS),
     "points over power": "H,P (kW),η (%)\n" + "".join(f"{h},{9.81 * h * q * e / 100:.4f},{e}\n" for h, q, e in POINTS),
     "heads down": "H [m] \\ Q [m3/s];10;20;30\n90;80;90;85\n110;82;92,5;88\n",
+    "exponents": "H/Q,1E+01,2E+01,3E+01\n9E+01,0.8,0.9,0.85\n1.1E+02,0.82,0.925,0.88\n",
     "heads across": "Unit 1\nQ (l/s),H = 90 m,H = 110 m\n10000,80%,82%\n20000,90%,92.5%\n30000,85%,88%\n",
     "an axis above the matrix": workbook(
         [[None, "Head (m)"], ["Discharge", *HEADS], *zip(FLOWS, *VALUES, strict=True)]
@@ -73,6 +74,12 @@ def test_a_models_chart_is_scaled_to_the_runner_and_stepped_up(options, best):
 def test_of_power_and_discharge_together_the_power_counts_unless_it_is_not_the_shafts(share, flows):
     rows = "".join(f"{h},{q},{share * 9.81e-5 * h * q * e:.9f},{e}\n" for h, q, e in POINTS)
     assert read(EfficiencyTable, f"H,Q,P,eta\n{rows}").discharge_m3s == near([flows * q for _, q, _ in POINTS])
+
+
+def test_a_q11_in_litres_is_not_taken_for_cubic_metres():
+    litres, runner = "n11,Q11,eta\n80,500,80\n125,500,82\n100,1500,90\n", {"runner_diameter_m": 4, "speed_rpm": 250}
+    assert "q11 is 500" in refusal_of(EfficiencyTable, litres, **runner)
+    assert read(EfficiencyTable, litres, units={"q11": "l/s"}, **runner).discharge_m3s[2] == near(240)
 
 
 def test_a_models_chart_needs_its_runner():
