@@ -208,6 +208,8 @@ def _in_order(rows: Rows, zone: str) -> Rows:
         raise refusal(f"times must lie in {_YEARS}.", "time")
     for time in rows["time"][np.isinf(rows["value"])][:1]:
         raise refusal(f"the value at {say(time, zone)} is not a finite number.", "value")
+    if (np.diff(rows["time"]) > 0).all():
+        return rows
     rows = rows[np.argsort(rows["time"], kind="stable")]
     again = np.flatnonzero(np.diff(rows["time"]) == 0)
     for time in rows["time"][again[_differ(rows[again], rows[again + 1])]][:1]:
@@ -293,7 +295,7 @@ def _store(series: Series, old: Rows, new: Rows, touched: Times, issued: int | N
         bounds = bounds[[0, -1]]
         coming |= (new["time"] >= old["time"][bounds[0]]) & (new["time"] <= old["time"][bounds[1] - 1])
     delete_spans(series.pk, old["time"][bounds[::2]], old["time"][bounds[1::2] - 1])
-    insert_rows(series.pk, new[coming])
+    insert_rows(series.pk, new if coming.all() else new[coming])
     note_extent(series, len(new) - len(old))
 
 

@@ -4,6 +4,7 @@ import hashlib
 import posixpath
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 
 from django import forms
@@ -45,8 +46,16 @@ class ColumnPreview:
     faults: list[str] = field(default_factory=list)
     delivery: Delivery | None = None
     effect: Written | None = None
-    plot: SeriesPlot | None = None
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def plot(self) -> SeriesPlot | None:
+        if self.delivery is None:
+            return None
+        series = self.delivery.series
+        shown = fitted(series, self.delivery.readings)
+        found = flagged(new_rows(shown.times, shown.values, shown.quality), series.checks)
+        return SeriesPlot(found, series.timezone, shown.stamp, shown.unit, stored=found.take(slice(0)))
 
     def plot_over_stored(self) -> SeriesPlot | None:
         if self.plot is None or self.delivery is None or not self.delivery.series.count:
@@ -174,10 +183,7 @@ class UploadForm(forms.Form):
             issued = typed_time(self.cleaned_data["issued"], readings.zone)
             delivery = Delivery(series, readings, column.issued if issued is None else issued)
             self._require_own_place(own, delivery)
-            shown = fitted(series, readings)
-            own.effect, own.delivery, own.notes = delivery.effect(), delivery, shown.notes
-            found = flagged(new_rows(shown.times, shown.values, shown.quality), series.checks)
-            own.plot = SeriesPlot(found, series.timezone, shown.stamp, shown.unit, stored=found.take(slice(0)))
+            own.effect, own.delivery, own.notes = delivery.effect(), delivery, fitted(series, readings).notes
         except Question as question:
             self.question = self.question or question
         except InputError as error:
