@@ -4,6 +4,7 @@ import io
 import json
 import zlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.db import transaction
@@ -46,7 +47,7 @@ class ReadColumn:
             raise refusal(facts["fault"])
         packed = io.BytesIO(zlib.decompress(self.row.arrays))
         steps, values, flags = (np.load(packed) for _ in range(3))
-        about = {key: facts[key] for key in _FACTS} | {"notes": tuple(facts["notes"])}
+        about: dict[str, Any] = {key: facts[key] for key in _FACTS} | {"notes": tuple(facts["notes"])}
         return Readings(np.cumsum(steps), values, flags=flags, **about)
 
 

@@ -13,6 +13,7 @@ from hydrology.engine.series import Flag, Readings
 from hydrology.series_changes import correct_value, undo_import, write_readings, write_values
 from hydrology.series_models import Series
 from hydrology.series_store import read_values
+from hydrology.series_uploads import Delivery, import_upload, keep_upload
 from tests.hisweb.served import ROOT, new_site
 
 MIDNIGHT = 1772323200  # of 1 March 2026 in UTC
@@ -62,6 +63,16 @@ class TestWriting:
         with pytest.raises(InputError, match=reason):
             write_values(series, np.array(times), np.array(values, float))
         assert held(series) == {0: 7}
+
+    def test_a_file_whose_last_value_is_refused_takes_back_the_columns_before(self, series):
+        write(series, {0: 7})
+        deliveries = [
+            Delivery(own, Readings(np.array([at(0), at(1)]), np.array([1, last]), "UTC", "", ""), None)
+            for own, last in ((series, 2.0), (Series(key="new", timezone="UTC"), inf))
+        ]
+        with pytest.raises(InputError, match="finite"):
+            import_upload(keep_upload("two.csv", [b""]), deliveries, "")
+        assert (held(series), Series.objects.get().imports.count()) == ({0: 7}, 1)
 
     def test_changes_scattered_over_a_long_series_are_stored_and_undone(self, series):
         before = dict.fromkeys(range(-500_000, -497_000), 1)  # before 1970
