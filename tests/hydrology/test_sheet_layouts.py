@@ -2,6 +2,7 @@
 
 import calendar
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -278,3 +279,10 @@ def test_the_other_questions_name_their_options():
 )
 def test_a_spoilt_sheet_is_refused_with_its_line(content, words):
     assert words in refused(content)
+
+
+def test_an_old_excel_workbook_gives_its_dates_gaps_and_unit():
+    """It has a title, a blank row, headings, and three hours from 09:35 local time."""
+    content = Path(__file__).with_name("gauge.xls").read_bytes()
+    assert values(content) == {"2026-07-01T07:35": 12.5, "2026-07-01T08:35": None, "2026-07-01T09:35": -0.25}
+    assert readings(content).unit == "m3/s"
