@@ -8,7 +8,7 @@ from django.urls import is_valid_path
 
 from hisweb.accounts.access import READING
 from hisweb.api.problems import is_for_api, problem
-from simulation.engine.bundle import MOST_BYTES
+from hydrology.formats.limits import MOST_BYTES
 
 _FOR_THE_FORM = 2**20
 

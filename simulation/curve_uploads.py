@@ -20,7 +20,6 @@ from simulation.engine.model import Model
 from simulation.models import System
 from simulation.systems import system_keys
 
-MOST_BYTES = 5 * 2**20
 _KEPT_WAITING = timedelta(days=7)
 
 State = CurveUpload.State

@@ -14,6 +14,7 @@ from frontend.forms.key_controls import Items, Site
 from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.tables import Table
 from hydrology.formats.files import UploadedFiles
+from hydrology.formats.limits import MOST_CURVE_BYTES
 from hydrology.formats.numbers import is_number
 from hydrology.formats.sheet import Row, Sheet
 from hydrology.formats.table_files import read_table
@@ -22,7 +23,6 @@ from hydrology.row_keys import Keys
 
 TYPED = "typed"
 """The name that a typed table has in the reader's messages."""
-MOST_BYTES = 5 * 2**20
 
 _BEYOND = {"hold": "keep the nearest value", "extend": "extend the last piece", "error": "stop the run"}
 _MARKS = [("", "tell from the numbers"), (".", "full stop: 1.5"), (",", "comma: 1,5")]
@@ -104,8 +104,8 @@ class Rows:
 
     def _upload(self, site: Site, upload: Any) -> Sheet:
         """Its rows go into the text, since a browser forgets the file if the form comes back."""
-        if upload.size > MOST_BYTES:
-            raise refusal(f"a table's file can have {MOST_BYTES >> 20} MB at most.", spot=upload.name)
+        if upload.size > MOST_CURVE_BYTES:
+            raise refusal(f"a table's file can have {MOST_CURVE_BYTES >> 20} MB at most.", spot=upload.name)
         sheet, text = UploadedFiles({upload.name: upload.read()}).sheet(upload.name), io.StringIO()
         csv.writer(text, delimiter=sheet.separator or "\t", lineterminator="\n").writerows(
             row.cells for row in sheet.rows

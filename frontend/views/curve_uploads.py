@@ -9,10 +9,11 @@ from frontend.figures.curve_previews import preview_plots
 from frontend.forms.curve_upload import CurveUploadForm
 from frontend.views.elements import element_link, element_response, find_element
 from hydrology.engine.faults import InputError
+from hydrology.formats.limits import MOST_CURVE_BYTES
 from simulation import curve_uploads
 from simulation.curve_models import CurveUpload
 from simulation.curve_slots import SLOTS
-from simulation.curve_uploads import MOST_BYTES, address_of_upload
+from simulation.curve_uploads import address_of_upload
 
 
 @require_POST
@@ -21,8 +22,8 @@ def start(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
     slot, file = request.POST.get("slot", ""), request.FILES.get("file")
     if slot not in SLOTS.get(address.section, {}):
         raise Http404
-    if not file or (file.size or 0) > MOST_BYTES:
-        messages.error(request, f"Choose a file of at most {MOST_BYTES >> 20} MB.")
+    if not file or (file.size or 0) > MOST_CURVE_BYTES:
+        messages.error(request, f"Choose a file of at most {MOST_CURVE_BYTES >> 20} MB.")
         return redirect(element_link(system, address))
     upload = curve_uploads.start_upload(system, address, slot, file.name or "curve", file.read())
     return redirect("curve-upload", pk, upload.pk)

@@ -16,6 +16,7 @@ from hydrology.engine.tables import Beyond, Curve, extended
 
 HM3 = 1e6
 KM2 = 1e6
+MM = 1e-3
 
 
 class LevelVolume(Curve, Dated):

@@ -3,6 +3,7 @@
 from hydrology.engine.faults import refusal
 
 MOST_BYTES = 200 * 2**20
+MOST_CURVE_BYTES = 5 * 2**20
 MOST_UNPACKED_BYTES = 500 * 2**20
 MOST_ROWS = 5_000_000
 MOST_CELLS = 30_000_000

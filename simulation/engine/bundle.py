@@ -8,10 +8,10 @@ from collections.abc import Iterable
 
 from hydrology.engine.faults import refusal
 from hydrology.formats.files import UploadedFiles
+from hydrology.formats.limits import MOST_BYTES
 from simulation.engine.model_file import ModelFile
 
 MODEL_NAME = "model.yaml"
-MOST_BYTES = 200 * 2**20
 MOST_FILES = 1000
 
 Bundle = dict[str, bytes]

@@ -50,14 +50,6 @@ class Model(Spec):
     def tailwater(self, plant: Plant) -> Tailwater | None:
         return self.topology.tailwater(plant)
 
-    def outlet(self, plant: Plant) -> str | None:
-        return self.topology.outlet(plant)
-
-    @property
-    def upstream_first(self) -> list[str]:
-        """The reservoirs."""
-        return [name for name in self.topology.upstream_first if name in self.reservoirs]
-
     @cached_property
     def unit_names(self) -> list[str]:
         return [f"{name}.{unit}" for name, plant in self.plants.items() for unit in plant.each_unit]

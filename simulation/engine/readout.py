@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.reservoirs import MM
 from simulation.engine.arrays import Arrays
 from simulation.engine.columns import BY_SCENARIO
 from simulation.engine.drives import gates_of
@@ -11,7 +12,6 @@ from simulation.engine.packing.dams import leakage_of
 from simulation.engine.plant_readout import fulfilment, plant_columns, spilled_energy_mwh, unit_columns
 
 Columns = dict[str, Floats]
-_MM = 1e-3
 
 
 def read_columns(arrays: Arrays) -> Columns:
@@ -60,7 +60,7 @@ def _reservoir(arrays: Arrays, name: str) -> Columns:
         columns["lock_m3s"] = arrays.mean(name, PoolOutput.LOCK_M3S)
     for key in ("evaporation_mm", "rain_mm"):
         if (depth_mm := inputs.series.get((key, name))) is not None:
-            columns[BY_SCENARIO[key]] = depth_mm * _MM / timeline.step_s * arrays.mean(name, PoolOutput.AREA_M2)
+            columns[BY_SCENARIO[key]] = depth_mm * MM / timeline.step_s * arrays.mean(name, PoolOutput.AREA_M2)
     return columns | _given(arrays, name)
 
 

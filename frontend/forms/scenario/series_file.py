@@ -11,8 +11,8 @@ from frontend.wording import zone_title
 from hydrology.engine.faults import InputError, refusal
 from hydrology.engine.schema import validate
 from hydrology.engine.series import Series
+from hydrology.formats.limits import MOST_BYTES
 from simulation.attaching import Attached, attach_series
-from simulation.engine.bundle import MOST_BYTES
 from simulation.models import System
 
 _FIELD = "file"

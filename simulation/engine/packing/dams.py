@@ -5,13 +5,13 @@ import numpy as np
 from hydrology.engine.dam_packing import DamPacker
 from hydrology.engine.kernel.pools import Drive
 from hydrology.engine.kernel.records import NONE, Floats
+from hydrology.engine.reservoirs import MM
 from plants.engine.operation import RunOfRiver
 from simulation.engine.arrays import Arrays
 from simulation.engine.drives import gates_of
 from simulation.engine.kernel.layout import Kind, Place, PoolLinks, PoolOutput
 from simulation.engine.packing.powerhouses import END_WEIGHTS, most_draw_m3s, pack_plant, target_volumes_m3
 
-_MM = 1e-3
 _WITH_DETAILS = ("release_m3s", "lock_m3s", "evaporation_mm", "rain_mm")
 
 
@@ -33,7 +33,7 @@ def pack_dam(arrays: Arrays, name: str, place: Place) -> None:
     links.release_row, links.lock_row = arrays.series_row(("release_m3s", name)), arrays.series_row(("lock_m3s", name))
     if has_weather:
         depth_mm = series.get(("evaporation_mm", name), 0.0) - series.get(("rain_mm", name), 0.0)
-        links.surface_row = arrays.add_row(arrays.timeline.spread(depth_mm * _MM / arrays.timeline.step_s))
+        links.surface_row = arrays.add_row(arrays.timeline.spread(depth_mm * MM / arrays.timeline.step_s))
     links.restart_row = NONE
     if name in inputs.restart_level_m:
         volumes_m3 = reservoir.level_volume.volume_m3(inputs.restart_level_m[name])
