@@ -1,7 +1,9 @@
 """Compiled code is kept under a key of the kernel's sources, so nothing else may go into it."""
 
 import ast
+import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -35,14 +37,24 @@ def test_nothing_outside_the_kernel_is_compiled():
     assert compiling <= set(KERNEL)
 
 
-def test_the_key_changes_with_any_kernel_source(tmp_path):
+def test_the_key_changes_with_every_source_that_an_entry_point_needs_and_with_no_other(tmp_path):
+    entry = "simulation.engine.kernel.stepping"
+    script = f"import sys, {entry}; print(*sys.modules)"
+    needed = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True).stdout.split()
     copies = [tmp_path / path.relative_to(ROOT) for path in KERNEL]
     for path, copy in zip(KERNEL, copies, strict=True):
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
-    keys = [source_key(tmp_path)]
-    assert keys == [source_key(ROOT)]
-    for copy in copies:
+    key = source_key(tmp_path, entry)
+    assert key == source_key(ROOT, entry)
+    for copy in (copy for copy in copies if copy.name != "__init__.py"):
         copy.write_bytes(copy.read_bytes() + b"# changed\n")
-        keys.append(source_key(tmp_path))
-    assert len(set(keys)) == len(KERNEL) + 1
+        before, key = key, source_key(tmp_path, entry)
+        assert (key != before) == (".".join(copy.relative_to(tmp_path).with_suffix("").parts) in needed), copy
+
+
+def test_kernel_files_import_each_other_only_in_the_way_that_the_key_follows():
+    for path in KERNEL:
+        for line in path.read_text(encoding="utf-8").splitlines():
+            if re.search(r"^\s*(from|import) \S*engine\.kernel", line):
+                assert re.match(r"from \w+\.engine\.kernel\.[\w.]+ import", line), path

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,7 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off (_nrt): it would cost more than the physics.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_ROOMS = ("hydrology", "plants", "simulation")
+_KERNEL_IMPORT = re.compile(rb"^from (\w+\.engine\.kernel\.[\w.]+) import", re.MULTILINE)
 
 
 def compiled(function: F) -> F:
@@ -35,7 +36,7 @@ def entry_point(function: F) -> F:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     others_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3]))
+    numba.config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3], function.__module__))
     try:
         dispatcher.enable_caching()
     except RuntimeError:
@@ -45,19 +46,20 @@ def entry_point(function: F) -> F:
     return cast(F, dispatcher)
 
 
-def source_key(root: Path) -> str:
-    """A digest of every kernel source. Numba alone misses a change in a called function's file."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for room in _ROOMS:
-        for source in sorted((root / room / "engine" / "kernel").rglob("*.py")):
-            digest.update(source.read_bytes())
+def source_key(root: Path, module: str) -> str:
+    """A digest of a kernel module and all that it imports. Numba alone misses a change in a called function's file."""
+    digest, modules = hashlib.sha256(numba.__version__.encode()), [module]
+    for name in modules:
+        source = root.joinpath(*name.split(".")).with_suffix(".py").read_bytes()
+        digest.update(source)
+        modules += sorted({found.decode() for found in _KERNEL_IMPORT.findall(source)} - set(modules))
     return digest.hexdigest()[:16]
 
 
 def is_on_disk(function: Callable[..., Any]) -> bool:
     """Whether an entry point can be loaded rather than compiled."""
     folder = cast(Any, function).stats.cache_path
-    return folder is not None and any(Path(folder).glob("*.nbc"))
+    return folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbc"))
 
 
 def _cache_home() -> Path:
