@@ -12,6 +12,7 @@ from pathlib import Path
 from hydrology.engine.faults import InputError
 
 BAD_INPUT = 2
+INFEASIBLE = 3
 INTERRUPTED = 130
 _MOST_FAULTS = 50
 
@@ -71,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     read.set_defaults(command=_read)
 
     example = commands.add_parser("example", help="copy a bundled example into a folder")
-    example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla or drina")
+    example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla, drina, narmada, crn_drim or djerdap")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
     return parser
@@ -86,27 +87,29 @@ def _run(options: argparse.Namespace) -> int:
 
     from frontend.report import render_report
     from frontend.terminal import print_summary
+    from hisweb.terminal_watch import TerminalWatch
     from hydrology.formats.files import FolderFiles
     from simulation.engine.model_file import ModelFile
     from simulation.engine.result_files import summary_chunks
-    from simulation.engine.simulate import load_engine, simulate
+    from simulation.engine.tasks import perform
 
     model_file = ModelFile.open(options.model)
     inputs = model_file.inputs(options.scenario)
     # The rows of a long series file take more memory than its series, and are needed no more.
     model_file = replace(model_file, files=FolderFiles(options.model.parent))
-    load_engine(_tell)
     with model_file.placing_faults():
-        results = simulate(inputs)
+        results = perform(inputs, TerminalWatch())
     options.out.mkdir(parents=True, exist_ok=True)
     with (options.out / "results.csv").open("w", encoding="utf-8", newline="") as table:
         table.writelines(results.csv_chunks())
     with (options.out / "summary.json").open("w", encoding="utf-8") as summary:
         summary.writelines(summary_chunks(results))
     (options.out / "report.html").write_text(render_report(results), encoding="utf-8")
+    for name, text in results.files.items():
+        (options.out / name).write_text(text, encoding="utf-8")
     print_summary(results)
-    print(f"Wrote results.csv, summary.json and report.html to {options.out}.")
-    return 0
+    print(f"Wrote {', '.join([*results.files, 'results.csv'])}, summary.json and report.html to {options.out}.")
+    return INFEASIBLE if results.summary["status"] == "infeasible" else 0
 
 
 def _read(options: argparse.Namespace) -> int:

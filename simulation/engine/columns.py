@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from simulation.engine.drives import gates_of
+from simulation.engine.plant_quantities import PLANT_LABELS, plant_quantities
 from simulation.engine.scenario import Scenario
 from simulation.engine.topology import Topology
 
@@ -12,26 +13,6 @@ RESERVOIR_QUANTITIES = {
     "inflow_m3s": "Inflow",
     "spill_m3s": "Spill",
     "outflow_m3s": "Outflow",
-}
-PLANT_QUANTITIES = {
-    "discharge_m3s": "Discharge",
-    "power_mw": "Power",
-    "energy_mwh": "Energy",
-    "units_running": "Units running",
-    "hours_running": "Time running",
-    "fulfilment": "Fulfilment",
-    "specific_consumption_m3_kwh": "Specific consumption",
-    "water_hm3": "Water used",
-    "running_power_mw": "Power while running",
-    "gross_head_m": "Gross head",
-    "tailwater_m": "Tailwater",
-}
-PUMPING_QUANTITIES = {"turbine_m3s": "Turbine flow", "pump_m3s": "Pump flow", "pumping_mwh": "Energy for pumping"}
-UNIT_QUANTITIES = {
-    "discharge_m3s": "Discharge",
-    "power_mw": "Power",
-    "energy_mwh": "Energy",
-    "net_head_m": "Net head",
 }
 REACH_QUANTITIES = {"inflow_m3s": "Inflow", "outflow_m3s": "Outflow", "volume_hm3": "Volume"}
 USER_QUANTITIES = {
@@ -53,7 +34,7 @@ BY_SCENARIO = {
 }
 """A place that has a series under one of these keys of the scenario has a column for it."""
 
-LABELS = RESERVOIR_QUANTITIES | PLANT_QUANTITIES | PUMPING_QUANTITIES | UNIT_QUANTITIES | USER_QUANTITIES
+LABELS = RESERVOIR_QUANTITIES | PLANT_LABELS | USER_QUANTITIES
 LABELS |= {
     "spill_mwh": "Energy spilled",
     "tailrace_m3s": "Flow in the tailrace",
@@ -98,8 +79,7 @@ def _quantities(topology: Topology) -> Iterator[tuple[str, list[str]]]:
         for key, structure in reservoir.structures.items():
             yield f"{name}.{key}", ["discharge_m3s", *["opening_m"] * structure.has_gates]
     for name, plant in elements.plants.items():
-        yield name, [*PLANT_QUANTITIES, *(PUMPING_QUANTITIES if plant.pumps else ())]
-        yield from ((f"{name}.{unit}", list(UNIT_QUANTITIES)) for unit in plant.each_unit)
+        yield from plant_quantities(name, plant)
     for name, node in elements.nodes.items():
         yield name, ["discharge_m3s", *["level_m"] * bool(node.rating)]
         yield from ((f"{name}.{branch}", ["discharge_m3s"]) for branch in node.branches)

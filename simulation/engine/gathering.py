@@ -28,7 +28,7 @@ def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     model, of_curves = with_curves_in_force(whole, name, int(clock.edges[0]), int(clock.edges[-1]))
     cut = Cut(model.topology, scenario.sub_basin.elements) if scenario.sub_basin else None
     topology = cut.topology if cut else model.topology
-    inputs = Inputs(model, name, clock, topology)
+    inputs = Inputs(model, name, clock, topology, source=None if scenario.task == "simulate" else source)
     inputs.warnings += [str(own) for own in of_curves if own.path[1] in getattr(inputs.elements, str(own.path[0]))]
     for tie in severed_ties(cut, scenario.guaranteed_flow_m3s) if cut else ():
         inputs.warn(tie, "sub_basin")
@@ -79,7 +79,7 @@ def _is_used(inputs: Inputs, path: KeyPath, columns: set[str]) -> bool:
             return False
         case ("limits", index, _):
             return index in inputs.limits
-        case ("measured" | "price_eur_mwh" | "sub_basin", *_):
+        case ("measured" | "sub_basin", *_) | (_,):
             return True
     owner, elements = str(path[1]).partition(".")[0], inputs.elements
     is_place = owner in inputs.topology.places and owner not in inputs.topology.edges
@@ -112,6 +112,8 @@ def _add_input(inputs: Inputs, path: KeyPath, found: Trace) -> None:
     inputs.series[path] = found.over(edges)
     if found.measure.over_step == "state":
         _require_known(inputs, inputs.series[path], found)
+    if found.is_line:
+        inputs.lines[path] = found
     if found.is_line and not np.isnan(first := float(found.at(edges[:1])[0])):
         inputs.at_start[path] = first
     check_values(inputs, path, found)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from hydrology.engine.alignment import Trace
 from hydrology.engine.clock import Clock, say
 from hydrology.engine.faults import Fault, KeyPath
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.series import SeriesSource
 from simulation.engine.limits import Limit
 from simulation.engine.model import Model
 from simulation.engine.scenario import Scenario
@@ -27,6 +29,8 @@ class Inputs:
     restart_level_m: dict[str, Floats] = field(default_factory=dict)  # at a step's start; NaN for no restart
     reach_states: dict[str, ReachState] = field(default_factory=dict)  # of those that do not start steady
     limits: dict[int, Limit] = field(default_factory=dict)  # by their places in the scenario's list
+    source: SeriesSource | None = None  # kept for the tasks that read more of it
+    lines: dict[KeyPath, Trace] = field(default_factory=dict)  # the series that are readings joined by straight lines
     warnings: list[str] = field(default_factory=list)
 
     @property

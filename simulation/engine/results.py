@@ -1,7 +1,7 @@
 """A run's results."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Protocol, TypedDict
 
@@ -11,8 +11,12 @@ from hydrology.engine.clock import Times
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.balance import Balance
 from simulation.engine.breaches import CheckedBound
+from simulation.engine.calibrate.facts import CalibrationFacts
+from simulation.engine.ensemble.facts import EnsembleFacts
 from simulation.engine.finding_groups import PAGE, Group, Kind, grouped
 from simulation.engine.findings import Finding
+from simulation.engine.hydraulics.facts import HydraulicsFacts
+from simulation.engine.optimise.facts import SchedulingFacts
 from simulation.engine.result_files import csv_chunks, summary_chunks
 from simulation.engine.scores import Scores
 from simulation.engine.totals import PlantTotals, UserTotals
@@ -36,7 +40,7 @@ class RiverFacts(TypedDict):
     balance: Balance
 
 
-class Outline(TypedDict):
+class Outline(HydraulicsFacts, SchedulingFacts, CalibrationFacts, EnsembleFacts):
     """The part of a summary that does not grow with the number of steps."""
 
     status: Literal["ok", "infeasible"]
@@ -109,6 +113,7 @@ class Results:
     columns: dict[str, Floats]
     measured: dict[str, Floats]
     guides: dict[str, Floats]
+    files: dict[str, str] = field(default_factory=dict)  # what else the command line writes, by name
 
     @cached_property
     def extremes(self) -> dict[str, Extremes]:

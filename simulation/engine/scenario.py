@@ -2,19 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Tag
 
 from hydrology.engine.clock import Clock, Duration, DurationText, MomentText, instant
-from hydrology.engine.faults import FaultList, KeyPath, refusal
-from hydrology.engine.measures import Measure, measure_of
-from hydrology.engine.schema import Name, Number, Spec, Text, either, keys_of
+from hydrology.engine.faults import FaultList, refusal
+from hydrology.engine.measures import measure_of
+from hydrology.engine.schema import Name, Number, Spec, Text, either
 from hydrology.engine.series import Series
 from plants.engine.operation import AnyOperation
+from simulation.engine.calibrate.keys import CalibrationKeys
+from simulation.engine.ensemble.keys import EnsembleKeys
+from simulation.engine.hydraulics.keys import HydraulicsKeys
 from simulation.engine.limits import Limit
+from simulation.engine.optimise.keys import SchedulingKeys
+from simulation.engine.scenario_part import PlacedSeries
 from simulation.engine.state import State
 from simulation.engine.sub_basin import SubBasin
+from simulation.engine.what_if_keys import WhatIfKeys
 
 SERIES_BY_ELEMENT = (
     "inflow_m3s",
@@ -28,7 +34,6 @@ SERIES_BY_ELEMENT = (
     "release_m3s",
     "opening_m",
 )
-_RESERVED_TASKS = ("check_plan", "optimise", "calibrate", "ensemble")
 
 InitialLevel = Annotated[
     Annotated[Literal["measured"], Tag("<measured>")] | Annotated[Number, Tag("<level>")],
@@ -58,14 +63,7 @@ class Outage(Spec):
         return _period(self.start, self.end, zone)
 
 
-class Scenario(Spec):
-    reserved = ("level_m", "objective", "final_level_m", "time_limit_s", "plan_mw", "fit")
-
-    description: Text = ""
-    task: Literal["simulate"] = "simulate"
-    start: MomentText
-    end: MomentText
-    step: DurationText
+class Scenario(WhatIfKeys, EnsembleKeys, CalibrationKeys, SchedulingKeys, HydraulicsKeys):
     head_at: Literal["mean", "start", "end"] = "mean"
     restart_every: DurationText | None = None
     initial_level_m: dict[Name, InitialLevel] = {}
@@ -84,20 +82,12 @@ class Scenario(Spec):
     operation: dict[Name, AnyOperation] = {}
     outages: list[Outage] = []
     limits: list[Limit] = []
-    price_eur_mwh: Series | None = None
     measured: dict[Text, Series] = {}
-
-    @classmethod
-    def prepare(cls, data: Any, context: Any) -> Any:
-        if (task := keys_of(data).get("task")) in _RESERVED_TASKS:
-            raise refusal(f"{task} is not supported by this version of hisweb.", "task")
-        return data
 
     def clock(self, zone: str) -> Clock:
         return Clock.over(*_period(self.start, self.end, zone), Duration.parse(self.step), zone)
 
-    def series(self) -> Iterator[tuple[KeyPath, Series, Measure]]:
-        """Every series in the scenario, with its path and what it measures."""
+    def series(self) -> Iterator[PlacedSeries]:
         for key in SERIES_BY_ELEMENT:
             yield from (((key, name), series, measure_of(key)) for name, series in getattr(self, key).items())
         for plant, operation in self.operation.items():
@@ -113,7 +103,6 @@ class Scenario(Spec):
             for key, bound in limit.bounds.items():
                 if isinstance(bound, Series):
                     yield ("limits", index, key), bound, measure
-        if self.price_eur_mwh:
-            yield ("price_eur_mwh",), self.price_eur_mwh, measure_of("price_eur_mwh")
+        yield from super().series()
         for column, series in self.measured.items():
             yield ("measured", column), series, measure_of(column.rpartition(".")[2])

@@ -4,10 +4,14 @@ from collections.abc import Collection
 
 from hydrology.engine.faults import FaultList, refusal, suggest
 from hydrology.engine.structures import Structure
+from simulation.engine.calibrate.checks import check_calibration
 from simulation.engine.columns import result_columns
 from simulation.engine.drives import field_names
+from simulation.engine.ensemble.checks import check_ensemble
+from simulation.engine.hydraulics.checks import check_hydraulics
 from simulation.engine.limits import DependentBound
 from simulation.engine.network_checks import no_such
+from simulation.engine.optimise.checks import check_scheduling
 from simulation.engine.scenario import Scenario
 from simulation.engine.sub_basin import Cut, check_sub_basin
 from simulation.engine.topology import Topology
@@ -27,12 +31,15 @@ def check_scenario(whole: Topology, scenario: Scenario, zone: str) -> None:
     for name in part.elements.reservoirs:
         with faults.at("initial_level_m", name):
             _check_initial_level(whole, scenario, name)
-    for name in (name for name in part.elements.plants if name not in scenario.operation):
-        faults.add("is required: every plant needs a mode.", "operation", name)
+    for name in part.elements.plants:
+        if name not in scenario.operation and not scenario.schedules(name):
+            faults.add("is required: every plant needs a mode.", "operation", name)
     for name in (name for name in part.elements.users if name not in scenario.demand_m3s):
         faults.add("is required: every user needs a demand, if only 0.", "demand_m3s", name)
     _check_plants(whole, scenario, zone, faults)
     _check_columns(whole, scenario, faults)
+    for check in (check_hydraulics, check_scheduling, check_calibration, check_ensemble):
+        check(whole, scenario, zone, faults)
     faults.raise_any()
 
 

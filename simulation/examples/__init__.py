@@ -6,7 +6,8 @@ from pathlib import Path
 from hydrology.engine.faults import refusal, suggest
 
 FOLDER = Path(__file__).parent
-NAMES = ("uvac", "visegrad", "vrla", "drina")
+_SIMPLEST_FIRST = ("uvac", "visegrad", "vrla", "narmada", "drina", "crn_drim", "djerdap")
+NAMES = tuple(name for name in _SIMPLEST_FIRST if (FOLDER / name / "model.yaml").exists())
 
 
 def copy_example(name: str, target: Path) -> Path:

@@ -4,14 +4,16 @@ Orders and inflows are drawn at random. The "measured" series come from simulati
 little less efficient, and adding gauge noise. They show the pages at work, and prove nothing about accuracy.
 """
 
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from simulation.examples import FOLDER
-from simulation.examples.drina_files import drina
+from simulation.examples import FOLDER, NAMES
 from simulation.examples.synthetic import SEED, UVAC_CHART, VISEGRAD_CHART, Example, season
+
+_SEEDS = ("uvac", "visegrad", "vrla", "drina", "narmada", "crn_drim", "djerdap")
 
 
 def uvac(example: Example) -> None:
@@ -39,8 +41,10 @@ def vrla(example: Example) -> None:
 
 def generate(folder: Path) -> None:
     """Write each example's files beside its model file."""
-    for number, write in enumerate((uvac, visegrad, vrla, drina)):
-        write(Example(folder / write.__name__, np.random.default_rng([SEED, number])))
+    writers = {"uvac": uvac, "visegrad": visegrad, "vrla": vrla}
+    for name in NAMES:
+        write = writers.get(name) or getattr(import_module(f"simulation.examples.{name}_files"), name)
+        write(Example(folder / name, np.random.default_rng([SEED, _SEEDS.index(name)])))
 
 
 if __name__ == "__main__":

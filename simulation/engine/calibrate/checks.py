@@ -1,0 +1,9 @@
+"""What must hold between a system and a scenario's keys for calibrate."""
+
+from hydrology.engine.faults import FaultList
+from simulation.engine.scenario import Scenario
+from simulation.engine.topology import Topology
+
+
+def check_calibration(whole: Topology, scenario: Scenario, zone: str, faults: FaultList) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""Rivers in unsteady flow, within a system."""

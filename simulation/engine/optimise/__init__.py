@@ -1,0 +1,1 @@
+"""Scheduling: checking a plan, and finding the best one."""
