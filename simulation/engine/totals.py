@@ -99,14 +99,23 @@ def user_totals(ledger: Ledger, name: str) -> UserTotals:
     )
 
 
+def of_plant(inputs: Inputs, key: str, plant: str) -> Floats | None:
+    """A series that is given once for all plants, or for each."""
+    return inputs.series.get((key, plant), inputs.series.get((key,)))
+
+
+def start_costs_eur(inputs: Inputs, totals: dict[str, PlantTotals]) -> float:
+    return sum(
+        unit.start_cost_eur * totals[name]["units"][key]["starts"]
+        for name, plant in inputs.elements.plants.items()
+        for key, unit in plant.each_unit.items()
+    )
+
+
 def revenue_eur(inputs: Inputs, columns: dict[str, Floats], totals: dict[str, PlantTotals]) -> float | None:
     """Energy at each step's mean price, less pumping and the cost of starts. None where the scenario has no prices."""
-    if (prices := inputs.series.get(("price_eur_mwh",))) is None:
+    if not any(path[0] == "price_eur_mwh" for path in inputs.series):
         return None
-    revenue = 0.0
-    for name, plant in inputs.elements.plants.items():
-        revenue += float(np.sum(prices * columns[f"{name}.energy_mwh"]))
-        revenue -= sum(
-            unit.start_cost_eur * totals[name]["units"][key]["starts"] for key, unit in plant.each_unit.items()
-        )
-    return revenue
+    prices = {name: of_plant(inputs, "price_eur_mwh", name) for name in inputs.elements.plants}
+    sales_eur = sum(float(own @ columns[f"{name}.energy_mwh"]) for name, own in prices.items() if own is not None)
+    return sales_eur - start_costs_eur(inputs, totals)
