@@ -51,6 +51,8 @@ _VOLUMES = {"hm3": 1.0, "mcm": 1.0, "m3": 1e-6, "dam3": 1e-3, "km3": 1e3, "acre-
 VOLUME = Measure("volume", "hm³", "state", _VOLUMES)
 WATER_USED = Measure("volume", "hm³", "total", _VOLUMES)
 POWER = Measure("power", "MW", "mean", {"MW": 1.0, "kW": 1e-3, "W": 1e-6, "GW": 1e3})
+REACTIVE = Measure("reactive power", "Mvar", "mean", {"Mvar": 1.0, "kvar": 1e-3})
+APPARENT = Measure("apparent power", "MVA", "mean", {"MVA": 1.0, "kVA": 1e-3})
 ENERGY = Measure("energy", "MWh", "total", {"MWh": 1.0, "kWh": 1e-3, "Wh": 1e-6, "GWh": 1e3})
 PRICE = Measure("price", "EUR/MWh", "mean", {"EUR/MWh": 1.0, "EUR/kWh": 1e3})
 CONSUMPTION = Measure("specific consumption", "m³/kWh", "mean", {"m3/kWh": 1.0, "m3/MWh": 1e-3})
@@ -70,6 +72,8 @@ _BY_ENDING = {
     "_hm3": VOLUME,
     "_eur_mwh": PRICE,
     "_mw": POWER,
+    "_mvar": REACTIVE,
+    "_mva": APPARENT,
     "_mwh": ENERGY,
     "_m3_kwh": CONSUMPTION,
     "hours_running": HOURS,
