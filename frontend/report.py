@@ -8,10 +8,13 @@ import jinja2
 import numpy as np
 
 from frontend import wording
+from frontend.blocks import scripts_of, styles_of
 from frontend.figures.panel_choice import Panels
+from frontend.figures.panel_extras import panels_with_extras
 from frontend.figures.run_panels import draw
 from frontend.figures.time_axis import axis_places
 from frontend.finding_lists import FindingLists
+from frontend.run_blocks import run_blocks, run_verdict
 from frontend.run_overview import balance_table, elements, supply, totals
 from hydrology.engine.clock import instant
 from hydrology.engine.measures import measure_of
@@ -31,7 +34,6 @@ _FILTERS = (
     "mode_title",
     "column_title",
     "zone_title",
-    "verdict",
 )
 
 
@@ -49,7 +51,7 @@ def environment(**options: Any) -> jinja2.Environment:
     templates = jinja2.Environment(**options)
     templates.filters |= {name: getattr(wording, name) for name in _FILTERS}
     templates.filters["unit"] = lambda column: measure_of(column).unit
-    templates.globals["supply"] = supply
+    templates.globals |= {"supply": supply, "scripts_of": scripts_of, "styles_of": styles_of}
     return templates
 
 
@@ -60,8 +62,10 @@ def results_context(results: Readable) -> dict[str, Any]:
 
 def _context(panels: Panels, carried: int) -> dict[str, Any]:
     results, summary, subjects, lists = panels.results, panels.summary, panels.subjects, FindingLists(panels)
-    zone = summary["timezone"]
+    zone, blocks = summary["timezone"], run_blocks(results)
     return {
+        "blocks": blocks,
+        "verdict": run_verdict(results, blocks),
         "summary": summary,
         "period": axis_places(np.array([instant(summary[key], zone) for key in ("start", "end")]), zone),
         "groups": results.groups,
@@ -88,17 +92,16 @@ def _fair_share(counts: list[int], total: int) -> int:
 
 def render_report(results: Readable) -> str:
     templates, panels = environment(loader=jinja2.FileSystemLoader(FOLDER / "jinja2")), Panels(results)
-    line_count = sum(
-        len(panel.lines) + len(panel.bounds) for subject in panels.subjects for panel in panels.of(subject)
-    )
+    drawn = {subject: panels_with_extras(panels, subject) for subject in panels.subjects}
+    line_count = sum(panel.line_count for own in drawn.values() for panel in own)
     most = min(max(_REPORT_POINTS // line_count, _FEWEST_POINTS), _MOST_POINTS)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    context = _context(panels, _fair_share([group["count"] for group in results.groups], _REPORT_FINDINGS))
+    styles = [FOLDER / "static" / name for name in ("hisweb.css", *styles_of(context["blocks"]))]
+    scripts = [FOLDER / "static" / name for name in ("plots.js", *scripts_of(context["blocks"]))]
     return templates.get_template("report.html").render(
-        _context(panels, _fair_share([group["count"] for group in results.groups], _REPORT_FINDINGS)),
-        figure_of=lambda subject: draw(results, panels.of(subject), None, most),
-        style=(FOLDER / "static" / "hisweb.css").read_text(encoding="utf-8"),
-        scripts=[
-            path.read_text(encoding="utf-8")
-            for path in (plotly_folder() / "plotly.min.js", FOLDER / "static" / "plots.js")
-        ],
+        context,
+        figure_of=lambda subject: draw(results, drawn[subject], None, most),
+        style="".join(path.read_text(encoding="utf-8") for path in styles),
+        scripts=[path.read_text(encoding="utf-8") for path in (plotly_folder() / "plotly.min.js", *scripts)],
     )

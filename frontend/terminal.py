@@ -6,14 +6,17 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from frontend import blocks
 from frontend.figures.subjects import subjects_of
+from frontend.run_blocks import run_blocks, run_verdict
 from frontend.run_overview import supply, totals
-from frontend.wording import counted, moment, number, share, skill, verdict
+from frontend.wording import counted, moment, number, share, skill
 from hydrology.engine.measures import measure_of
 from simulation.engine.finding_groups import Group
 from simulation.engine.results import Readable
 
 _MOST_GROUPS, _MOST_ROWS, _MOST_WARNINGS = 8, 20, 20
+_COLOURS = {"good": "green", "warn": "yellow", "bad": "red"}
 
 
 def print_summary(results: Readable) -> None:
@@ -22,7 +25,9 @@ def print_summary(results: Readable) -> None:
     console.print(f"{summary['model']}, {summary['scenario']}", style="bold")
     steps = f"{counted(summary['steps'], 'step')} of {summary['step']}"
     console.print(f"{moment(summary['start'])} to {moment(summary['end'])}, {steps}")
-    console.print(verdict(groups), style="yellow" if groups else "green")
+    own_blocks = run_blocks(results)
+    verdict = run_verdict(results, own_blocks)
+    console.print(verdict.text, style=_COLOURS[verdict.tone])
     order = list(subjects_of(summary))
     for title, (text, note) in totals(summary).items() if len(order) > 2 or not summary["plants"] else ():
         console.print(f"{title}: {text}" + f" ({note})" * bool(note))
@@ -60,6 +65,8 @@ def print_summary(results: Readable) -> None:
         for name, score in summary["scores"].items()
     ]
     _print_table(console, ("Measured", "Values", "RMSE", "NSE", "MAPE"), scores)
+    for block in own_blocks:
+        _print_brief(console, block)
     for group in groups[:_MOST_GROUPS]:
         console.print(_worst_of(group))
     _print_rest(console, sum(group["count"] for group in groups[_MOST_GROUPS:]))
@@ -69,10 +76,18 @@ def print_summary(results: Readable) -> None:
     console.print(f"Solved in {summary['solve_seconds']:.3f} s; water balance error {summary['balance_error']:.1e}.")
 
 
-def _print_table(console: Console, headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
+def _print_brief(console: Console, block: blocks.Block) -> None:
+    for item in block.brief:
+        if isinstance(item, str):
+            console.print(item)
+        else:
+            _print_table(console, item.headings, [*item.rows, *item.totals], item.words)
+
+
+def _print_table(console: Console, headings: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1) -> None:
     table = Table(box=None, pad_edge=False, padding=(0, 1))
     for place, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if place else "left", overflow="fold")
+        table.add_column(Text(heading), justify="left" if place < words else "right", overflow="fold")
     for row in rows[:_MOST_ROWS]:
         table.add_row(*map(Text, row))
     if rows:

@@ -22,6 +22,13 @@ _MODE_WORDS = {
     "unit_power": "each unit's power",
     "unit_discharge": "each unit's discharge",
 }
+TASK_TITLES = {
+    "simulate": "Simulate",
+    "check_plan": "Check and repair a plan",
+    "optimise": "Find the best plan",
+    "calibrate": "Calibrate",
+    "ensemble": "Run an ensemble",
+}
 _WINDOW_WORDS = {"mean": "mean", "total": "total", "min": "lowest", "max": "highest"}
 
 

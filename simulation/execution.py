@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,20 +14,26 @@ from django.utils import timezone
 from hydrology.engine.faults import InputError
 from simulation.engine.archive import pieces
 from simulation.engine.bundle import open_bundle, unzip
+from simulation.engine.inputs import Inputs
 from simulation.engine.results import Results
-from simulation.engine.simulate import ENGINE_VERSION, load_engine, simulate
+from simulation.engine.simulate import ENGINE_VERSION, load_engine
+from simulation.engine.tasks import perform
 from simulation.models import ResultPiece, Run
 from simulation.result_store import in_batches
+from simulation.run_watch import RunWatch, WithdrawnError
 from simulation.runs import SILENCE, change_run, drop_unfinished_results
 from simulation.series_uses import FLAG_NOTES
 
-_REPORT_EVERY_S = 0.2
+_STOPPED = "The search was cancelled. This is the best result that it had found, and a better one may exist."
+_DOING = {
+    "simulate": "Simulating.",
+    "check_plan": "Checking the plan.",
+    "optimise": "Optimising.",
+    "calibrate": "Calibrating.",
+    "ensemble": "Running the members.",
+}
 
 logger = logging.getLogger(__name__)
-
-
-class _WithdrawnError(Exception):
-    """The run was cancelled or deleted, or given to another worker."""
 
 
 def execute_run(run_id: int) -> None:
@@ -39,18 +44,26 @@ def execute_run(run_id: int) -> None:
         _Attempt(run_id, (attempts or 0) + 1).make()
 
 
+def inputs_of(packed: bytes) -> Inputs:
+    """From the zip that a run keeps."""
+    bundle = unzip("the run's model", packed)
+    inputs = open_bundle(bundle).inputs()
+    inputs.warnings += bundle.get(FLAG_NOTES, b"").decode().splitlines()
+    return inputs
+
+
 class _Attempt:
     def __init__(self, run_id: int, number: int) -> None:
         self.run_id = run_id
         self.row = Run.objects.filter(pk=run_id, status=Run.Status.RUNNING, attempts=number)
-        self.reported = 0.0
+        self.watch = RunWatch(run_id, self.row)
 
     def make(self) -> None:
         try:
             with repeating(self._beat, SILENCE.total_seconds() / 6):
-                results = self._simulate()
+                results = self._perform()
                 self._store(results)
-        except _WithdrawnError:
+        except WithdrawnError:
             return
         except InputError as error:
             self._end(Run.Status.FAILED, message="\n".join(str(replace(fault, origin="")) for fault in error.faults))
@@ -63,47 +76,43 @@ class _Attempt:
                 Run.Status.DONE,
                 message="",
                 progress=1,
+                stopped_early=self.watch.stopped_early,
+                infeasible=summary["status"] == "infeasible",
                 energy_mwh=summary["energy_mwh"],
+                revenue_eur=summary["revenue_eur"],
                 shortfall_count=len(summary["shortfalls"]),
                 violation_count=len(summary["violations"]),
             )
 
-    def _simulate(self) -> Results:
-        self._say("Reading the series.")
+    def _perform(self) -> Results:
+        self.watch.tell("Reading the series.")
         if (packed := self.row.values_list("model", flat=True).first()) is None:
-            raise _WithdrawnError
-        bundle = unzip("the run's model", bytes(packed))
-        inputs = open_bundle(bundle).inputs()
-        inputs.warnings += bundle.get(FLAG_NOTES, b"").decode().splitlines()
-        del bundle
-        load_engine(self._say)
-        self._say("Simulating.")
-        return simulate(inputs, self._advance)
+            raise WithdrawnError
+        inputs = inputs_of(bytes(packed))
+        load_engine(self.watch.tell)
+        self.watch.tell(_DOING[inputs.scenario.task])
+        results = perform(inputs, self.watch)
+        self.watch.report(at_once=True)
+        if self.watch.stopped_early:
+            results.summary["warnings"].insert(0, _STOPPED)
+        return results
 
     def _store(self, results: Results) -> None:
         """Each transaction first writes to the run's row, so nothing is stored once the run is withdrawn."""
         with transaction.atomic():
             self._write(message="Storing the results.", progress=0)
             ResultPiece.objects.filter(run_id=self.run_id).delete()  # what an earlier attempt left
-        for batch in in_batches(self.run_id, pieces(results, self._advance)):
+        for batch in in_batches(self.run_id, pieces(results, self.watch.advance)):
             with transaction.atomic():
                 self._write(heartbeat=timezone.now())
                 ResultPiece.objects.bulk_create(batch)
 
     def _beat(self) -> None:
-        self.row.update(heartbeat=timezone.now())
-
-    def _say(self, message: str) -> None:
-        self._write(message=message)
-
-    def _advance(self, progress: float) -> None:
-        if time.monotonic() - self.reported > _REPORT_EVERY_S:
-            self.reported = time.monotonic()
-            self._write(progress=progress)
+        self.watch.report(at_once=True, heartbeat=timezone.now())
 
     def _write(self, **fields: Any) -> None:
         if not self.row.update(**fields):
-            raise _WithdrawnError
+            raise WithdrawnError
 
     def _end(self, status: Run.Status, **fields: Any) -> None:
         action = "finished" if status == Run.Status.DONE else "failed"

@@ -46,6 +46,7 @@ class Run(models.Model):
     system = models.ForeignKey(System, models.CASCADE, related_name="runs")
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
     scenario_name = models.CharField(max_length=NAME_LENGTH)
+    task = models.CharField(max_length=20, default="simulate")
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     request_key = models.CharField(max_length=200, blank=True, help_text="The Idempotency-Key that started it.")
     created = models.DateTimeField(auto_now_add=True)
@@ -57,9 +58,15 @@ class Run(models.Model):
     progress = models.FloatField(default=0)
     heartbeat = models.DateTimeField(default=timezone.now)
     attempts = models.PositiveSmallIntegerField(default=0)
+    objectives = models.JSONField(default=list, help_text="Seconds and objective, each time that a search improved.")
+    objective_unit = models.TextField(blank=True)
+    stop_wanted = models.BooleanField(default=False, help_text="Its search is to end with the best that it has.")
 
     engine_version = models.CharField(max_length=40, blank=True)
+    stopped_early = models.BooleanField(default=False, help_text="Cancel ended its search, with the best so far.")
+    infeasible = models.BooleanField(default=False, help_text="No plan can meet its hard limits.")
     energy_mwh = models.FloatField(null=True)
+    revenue_eur = models.FloatField(null=True)
     shortfall_count = models.PositiveIntegerField(default=0)
     violation_count = models.PositiveIntegerField(default=0)
 
@@ -83,6 +90,11 @@ class Run(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN
+
+    @property
+    def objective(self) -> float | None:
+        """The best that its search has found."""
+        return self.objectives[-1][1] if self.objectives else None
 
 
 class ResultPiece(models.Model):

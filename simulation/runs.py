@@ -38,6 +38,7 @@ def create_run(scenario: Scenario, user: User | None, source: StoredSeries | Non
         system=scenario.system,
         scenario=scenario,
         scenario_name=scenario.name,
+        task=model.scenarios[scenario.name].task,
         started_by=user,
         model=to_zip(bundle),
         request_key=request_key,
@@ -58,8 +59,11 @@ def _ring(run_id: int) -> None:
 
 
 def cancel_run(run_id: int) -> None:
-    """The worker notices at its next report of progress."""
+    """The worker notices at its next report. A search that has found something ends with the best that it has."""
     row = Run.objects.filter(pk=run_id, status__in=Run.OPEN)
+    if (run := row.first()) and run.status == Run.Status.RUNNING and run.objectives:
+        change_run(row.filter(stop_wanted=False), "stopped", stop_wanted=True)
+        return
     change_run(row, "cancelled", status=Run.Status.CANCELLED, finished=timezone.now(), message="")
     drop_unfinished_results(run_id)
 
@@ -90,6 +94,6 @@ def requeue_silent_runs() -> None:
             drop_unfinished_results(run_id)
             continue
         lost = silent.filter(pk=run_id, status=Run.Status.RUNNING)
-        change_run(lost, "queued again", status=Run.Status.QUEUED, progress=0, message="")
+        change_run(lost, "queued again", status=Run.Status.QUEUED, progress=0, message="", objectives=[])
         if silent.filter(pk=run_id, status=Run.Status.QUEUED).update(heartbeat=now):
             _ring(run_id)

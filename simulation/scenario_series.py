@@ -1,15 +1,21 @@
 """Finds the series in a stored scenario's keys without the spec, which refuses a scenario that needs mending."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from hydrology.engine.faults import KeyPath
+from hydrology.engine.schema import keys_of
 from hydrology.engine.series import Series
 from hydrology.rows import Keys
 from simulation.engine.limits import BOUNDS
-from simulation.engine.scenario import SERIES_BY_ELEMENT
+from simulation.engine.scenario import SERIES_BY_ELEMENT, Scenario
 
 _BY_UNIT = {"unit_power": "power_mw", "unit_discharge": "discharge_m3s"}
+_NOT_BY_SPEC = (*SERIES_BY_ELEMENT, "measured", "operation", "sub_basin", "limits", "initial_state")
 
 
 def keys_by_unit(operation: Keys) -> list[str]:
@@ -37,5 +43,20 @@ def _series(keys: Keys) -> Iterator[tuple[KeyPath, Any]]:
         for key, bound in limit.items():
             if key in BOUNDS and not (isinstance(bound, dict) and "by" in bound):
                 yield ("limits", index, key), bound
-    if "price_eur_mwh" in keys:
-        yield ("price_eur_mwh",), keys["price_eur_mwh"]
+    for key in [key for key in keys if key in Scenario.model_fields and key not in _NOT_BY_SPEC]:
+        with suppress(ValidationError):
+            yield from _within(_reader(key).validate_python(keys[key]), (key,))
+
+
+@cache
+def _reader(key: str) -> TypeAdapter[Any]:
+    """The spec of one key, which does not ask whether the others fit it."""
+    return TypeAdapter(Scenario.model_fields[key].rebuild_annotation())
+
+
+def _within(part: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
+    if isinstance(part, Series):
+        yield path, part.model_dump(exclude_defaults=True)
+    else:
+        for key, inner in enumerate(part) if isinstance(part, list) else keys_of(part).items():
+            yield from _within(inner, (*path, key))

@@ -43,6 +43,12 @@ def band(bound: Bound, trace: Trace, shown: list[float]) -> list[Trace]:
     return [rim, trace | {"fill": "tonexty", "fillcolor": _SHADE}]
 
 
+def fan(low: Trace, high: Trace) -> list[Trace]:
+    """Two hairlines, with the area between them filled."""
+    low, high = (trace | {"line": trace["line"] | {"width": 0.3}, "legendgroup": high["name"]} for trace in (low, high))
+    return [low | {"showlegend": False}, high | {"fill": "tonexty"}]
+
+
 def pool_bands(pool: ReservoirFacts, axis: str, shown: list[float]) -> list[dict[str, Any]]:
     """What is in view beyond a reservoir's own limits."""
     beyond = [(pool["min_level_m"], shown[0])] * (pool["min_level_m"] > shown[0])

@@ -33,6 +33,14 @@ class Bound:
     only_near: bool = False
 
 
+@dataclass(frozen=True)
+class Fan:
+    """The area between two lines, shaded in the colour of the upper one's role and named after it."""
+
+    low: Line
+    high: Line
+
+
 @dataclass
 class Panel:
     key: str  # the column that it is about, if there is one
@@ -40,6 +48,11 @@ class Panel:
     measure: Measure
     lines: list[Line]
     bounds: list[Bound] = field(default_factory=list)
+    fans: list[Fan] = field(default_factory=list)
+
+    @property
+    def line_count(self) -> int:
+        return len(self.lines) + len(self.bounds) + 2 * len(self.fans)
 
 
 class Panels:
@@ -64,7 +77,7 @@ class Panels:
             ]
             for column in wanted:
                 if column in self._own[subject] and column not in panels:
-                    panels[column] = self._single(column)
+                    panels[column] = self.single(column)
             self._chosen[subject] = [*panels.values(), *map(self._derived, filter(self._is_derived, bounds))]
         return self._chosen[subject]
 
@@ -115,16 +128,16 @@ class Panels:
     def _plant(self, name: str) -> Iterator[Panel]:
         """As in figures 15 to 22 of Vukosavić et al."""
         pool = self.summary["plants"][name]["reservoir"]
-        yield self._single(self._output(name))
-        yield self._single(f"{pool}.level_m")
-        spill = [self._line("spill", "Spill", f"{pool}.spill_m3s")] * self._moves(f"{pool}.spill_m3s")
-        yield self._single(f"{name}.discharge_m3s", self._line("inflow", "Inflow", f"{pool}.inflow_m3s"), *spill)
+        yield self.single(self._output(name))
+        yield self.single(f"{pool}.level_m")
+        spill = [self.line("spill", "Spill", f"{pool}.spill_m3s")] * self._moves(f"{pool}.spill_m3s")
+        yield self.single(f"{name}.discharge_m3s", self.line("inflow", "Inflow", f"{pool}.inflow_m3s"), *spill)
 
     def _reservoir(self, name: str) -> Iterator[Panel]:
-        yield self._single(f"{name}.level_m")
+        yield self.single(f"{name}.level_m")
         yield self._through(name)
         if f"{name}.guaranteed_flow_m3s" in self.columns and f"{name}.tailrace_m3s" in self.columns:
-            yield self._single(f"{name}.tailrace_m3s")
+            yield self.single(f"{name}.tailrace_m3s")
         plants = (plant for plant, facts in self.summary["plants"].items() if facts["reservoir"] == name)
         terms = {f"{plant}.discharge_m3s": plant for plant in plants}
         terms |= {
@@ -138,25 +151,25 @@ class Panels:
 
     def _reach(self, name: str) -> Iterator[Panel]:
         yield self._through(name)
-        yield self._single(f"{name}.volume_hm3")
+        yield self.single(f"{name}.volume_hm3")
 
     def _node(self, name: str) -> Iterator[Panel]:
-        yield self._single(f"{name}.discharge_m3s")
+        yield self.single(f"{name}.discharge_m3s")
         if f"{name}.level_m" in self.columns:
-            yield self._single(f"{name}.level_m")
+            yield self.single(f"{name}.level_m")
         yield from self._parts(name, "Discharge by branch", FLOW, self._parts_with(name, "discharge_m3s"))
 
     def _user(self, name: str) -> Iterator[Panel]:
-        returned = [self._line("spill", "Return flow", f"{name}.return_m3s")] * self._moves(f"{name}.return_m3s")
-        yield self._single(f"{name}.withdrawal_m3s", *returned, called="Withdrawal")
+        returned = [self.line("spill", "Return flow", f"{name}.return_m3s")] * self._moves(f"{name}.return_m3s")
+        yield self.single(f"{name}.withdrawal_m3s", *returned, called="Withdrawal")
 
     def _through(self, name: str) -> Panel:
-        panel = self._single(
-            f"{name}.outflow_m3s", self._line("inflow", "Inflow", f"{name}.inflow_m3s"), called="Outflow"
+        panel = self.single(
+            f"{name}.outflow_m3s", self.line("inflow", "Inflow", f"{name}.inflow_m3s"), called="Outflow"
         )
         return replace(panel, title=f"Inflow and outflow, {name}")
 
-    def _line(self, role: str, name: str, column: str) -> Line:
+    def line(self, role: str, name: str, column: str) -> Line:
         return Line(role, name, column, self.columns[column])
 
     def _moves(self, column: str) -> bool:
@@ -172,12 +185,12 @@ class Panels:
         """Nothing if all of them stay at zero."""
         columns = [column for column in names if column in self.columns]
         if any(map(self._moves, columns)):
-            lines = [self._line(f"part-{at % PART_STYLES}", names[column], column) for at, column in enumerate(columns)]
+            lines = [self.line(f"part-{at % PART_STYLES}", names[column], column) for at, column in enumerate(columns)]
             yield Panel(title, f"{title}, {owner}", measure, lines)
 
-    def _single(self, column: str, *beside: Line, called: str = "Simulated") -> Panel:
+    def single(self, column: str, *beside: Line, called: str = "Simulated") -> Panel:
         """A column with all that it is held against."""
-        lines = [*beside, *self._asked(column), self._line("simulated", called, column)]
+        lines = [*beside, *self._asked(column), self.line("simulated", called, column)]
         if column in self.results.measured:
             name = "Measured" if called == "Simulated" else f"Measured {called.lower()}"
             lines.append(Line("measured", name, column, self.results.measured[column]))
@@ -187,21 +200,21 @@ class Panels:
         element, _, quantity = column.rpartition(".")
         demanded = "demand_m3s" if quantity == "withdrawal_m3s" else DEMANDS.get(quantity)
         if (demand := f"{element}.{demanded}") in self.columns:
-            yield self._line("demanded", "Demanded", demand)
+            yield self.line("demanded", "Demanded", demand)
         if order_key(column) in self.results.guides:
             yield Line("demanded", "Ordered", column, self.results.guides[order_key(column)])
         for plant, facts in self.summary["plants"].items():
             if column == f"{facts['reservoir']}.level_m" and f"{plant}.target_level_m" in self.columns:
-                yield self._line("demanded", f"Target of {plant}", f"{plant}.target_level_m")
+                yield self.line("demanded", f"Target of {plant}", f"{plant}.target_level_m")
 
     def _bounds(self, column: str) -> Iterator[Bound]:
         element, _, quantity = column.rpartition(".")
         if quantity == "level_m" and f"{element}.max_level_m" in self.columns:
-            yield Bound("max", self._line("limit", "Highest level", f"{element}.max_level_m"), only_near=True)
+            yield Bound("max", self.line("limit", "Highest level", f"{element}.max_level_m"), only_near=True)
         if quantity == "level_m" and f"{element}.min_level_m" in self.columns:
-            yield Bound("min", self._line("limit", "Lowest level", f"{element}.min_level_m"), only_near=True)
+            yield Bound("min", self.line("limit", "Lowest level", f"{element}.min_level_m"), only_near=True)
         if (guarantee := f"{element}.guaranteed_flow_m3s") in self.columns and column == self._guaranteed(element):
-            yield Bound("min", self._line("limit", "Guaranteed flow", guarantee))
+            yield Bound("min", self.line("limit", "Guaranteed flow", guarantee))
         for bound in self.summary["limits"]:
             if bound["quantity"] == column and not self._is_derived(bound):
                 yield self._bound(bound)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from frontend.figures.bands import axis_range, band, pool_bands
+from frontend.figures.bands import axis_range, band, fan, pool_bands
 from frontend.figures.panel_choice import Panel, Panels
+from frontend.figures.panel_extras import panels_with_extras
 from frontend.figures.time_axis import axis_places
 from frontend.figures.traces import Trace, Tracer, plain
 from frontend.wording import score_line, zone_title
@@ -26,7 +27,7 @@ def run_figure(
     results: Readable, subject: str, window: tuple[int, int] | None = None, most: int = MOST_POINTS
 ) -> Figure:
     """With a `window` of times, only the steps that touch it are drawn, and so in more detail."""
-    return draw(results, Panels(results).of(subject), window, most)
+    return draw(results, panels_with_extras(Panels(results), subject), window, most)
 
 
 def draw(results: Readable, panels: list[Panel], window: tuple[int, int] | None, most: int) -> Figure:
@@ -75,7 +76,7 @@ def _repeat_axis_on_top(layout: dict[str, Any]) -> None:
 
 def _legend_rows(panel: Panel) -> int:
     """As many as it may need on a tablet. The title alone tells what a single simulated line is."""
-    lines = [*panel.lines, *(bound.line for bound in panel.bounds)]
+    lines = [*panel.lines, *(bound.line for bound in panel.bounds), *(own.high for own in panel.fans)]
     if [line.role for line in lines] == ["simulated"]:
         return 0
     widths_px = [48 + 7 * len(line.name) for line in lines]
@@ -132,7 +133,9 @@ class _Drawing:
             "rangemode": "tozero" if from_zero else "normal",
             "exponentformat": "none",
         }
-        traces = [self.tracer.trace(line, measure) for line in panel.lines]
+        rims = [(self.tracer.trace(own.low, measure), self.tracer.trace(own.high, measure)) for own in panel.fans]
+        traces = [part for low, high in rims for part in fan(low, high)]
+        traces += [self.tracer.trace(line, measure) for line in panel.lines]
         if pool or panel.bounds:
             bounds = [(bound, self.tracer.trace(bound.line, measure)) for bound in panel.bounds]
             shown = axis["range"] = axis_range(traces, bounds, from_zero=from_zero)

@@ -1,22 +1,27 @@
-// Draws an element's curves in the page's colours. Each follows its box as JSON, or is fetched.
+// Draws curves and charts in the page's colours. Each follows its box as JSON, or is fetched.
 (() => {
   const config = { responsive: true, displaylogo: false, showTips: false, modeBarButtons: [["toImage", "resetScale2d"]] };
   const token = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
   function draw(element, figure) {
     const { data, layout } = structuredClone(figure);
-    for (const trace of data) {
+    for (const trace of data.filter(({ meta }) => meta?.role && meta.role !== "rim")) {
       const color = token(trace.meta.role);
-      trace.line.color = color;
+      trace.line = { ...trace.line, color };
       if (trace.contours) trace.contours.labelfont.color = color;
       else trace.marker = { ...trace.marker, color };
       if (trace.fill) trace.fillcolor = `${color}33`;
     }
-    for (const shape of layout.shapes) shape.line.color = shape.label.font.color = token("quiet");
+    for (const shape of layout.shapes ?? []) {
+      if (shape.type === "line") shape.line = { ...shape.line, color: token("quiet") };
+      if (shape.label?.font) shape.label.font.color = token("quiet");
+    }
     layout.paper_bgcolor = layout.plot_bgcolor = token("surface");
     layout.font = { color: token("ink"), family: token("font"), size: 12 };
     layout.modebar = { bgcolor: token("surface"), color: token("quiet"), activecolor: token("ink") };
-    layout.xaxis.gridcolor = layout.yaxis.gridcolor = token("line");
+    for (const [key, axis] of Object.entries(layout)) {
+      if (/^[xy]axis/.test(key)) Object.assign(axis, { gridcolor: token("line"), tickcolor: token("line"), zerolinecolor: token("edge") });
+    }
     return Plotly.react(element, data, layout, config);
   }
 

@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from frontend.element_blocks import element_blocks
 from frontend.element_pages import element_page
 from frontend.figures.river_curves import pulse_plot
 from frontend.forms.element import ElementForm
@@ -56,9 +57,10 @@ def element_link(system: System, address: Address | None, action: str = "") -> s
 
 def detail(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
     system, keys, address = find_element(pk, **place, must_exist=True)
-    page = element_page(system, validate(Model, keys), address)
+    model = validate(Model, keys)
+    page, blocks = element_page(system, model, address), element_blocks(request, system, model, address)
     curves = {"slots": SLOTS.get(address.section, {}), "uploads": uploads_of(system, address)}
-    return element_response(request, "element.html", system, address, page=page, **curves)
+    return element_response(request, "element.html", system, address, page=page, blocks=blocks, **curves)
 
 
 def pulse(request: HttpRequest, pk: int, name: str) -> JsonResponse:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -42,7 +43,17 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _progress_context(run: Run) -> dict[str, object]:
-    return {"run": run, "waited_long": (timezone.now() - run.created).total_seconds() > _PATIENCE_S}
+    waited_long = (timezone.now() - run.created).total_seconds() > _PATIENCE_S
+    return {"run": run, "waited_long": waited_long, "stairs": _stairs(run.objectives)}
+
+
+def _stairs(objectives: list[list[float]]) -> str:
+    """The objective over time as an SVG path, 100 wide and high."""
+    if len({value for _, value in objectives}) < 2:
+        return ""
+    times_s, values = np.array(objectives).T
+    xs, ys = 95 * times_s / max(times_s[-1], 0.01), 100 * (values.max() - values) / np.ptp(values)
+    return f"M{xs[0]:.1f} {ys[0]:.1f}" + "".join(f"H{x:.1f}V{y:.1f}" for x, y in zip(xs, ys, strict=True)) + "H100"
 
 
 @require_POST

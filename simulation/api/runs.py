@@ -28,12 +28,14 @@ _KEY_LENGTH = 200
 
 class RunSerializer(serializers.ModelSerializer):
     started_by = serializers.CharField(source="started_by.username", read_only=True, allow_null=True)
+    objective = serializers.FloatField(read_only=True, allow_null=True, help_text="The best that its search has found.")
 
     class Meta:
         model = Run
         fields = read_only_fields = [
-            *("id", "system", "scenario", "scenario_name", "started_by", "created", "finished"),
-            *("status", "message", "progress", "engine_version", "energy_mwh", "shortfall_count", "violation_count"),
+            *("id", "system", "scenario", "scenario_name", "task", "started_by", "created", "finished"),
+            *("status", "message", "progress", "objective", "objective_unit", "stopped_early", "infeasible"),
+            *("engine_version", "energy_mwh", "revenue_eur", "shortfall_count", "violation_count"),
         ]
 
 
@@ -77,7 +79,7 @@ class Runs(viewsets.ReadOnlyModelViewSet):
 
     @extend_schema(request=None)
     def cancel(self, request: Request, pk: int) -> Response:
-        """A run that has ended stays as it is."""
+        """A search that has an objective goes on to done, with the best so far. A run that has ended stays so."""
         cancel_run(self.get_object().pk)
         return Response(RunSerializer(self.get_object()).data)
 

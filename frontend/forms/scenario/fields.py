@@ -32,6 +32,7 @@ class Section:
     element: str = ""  # its name, if the section is about one
     remark: str = ""
     folded: bool = False
+    when: When | None = None
 
 
 class Part(Protocol):

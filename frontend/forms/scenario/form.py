@@ -16,6 +16,7 @@ from frontend.forms.scenario.outages import OutageRows
 from frontend.forms.scenario.series import SeriesAt
 from frontend.forms.scenario.series_file import series_file_section
 from frontend.forms.scenario.sub_basin import SubBasinSection
+from frontend.forms.scenario.tasks import TaskSections
 from frontend.wording import moment, zone_title
 from hydrology.engine.faults import Fault, InputError
 from hydrology.formats.files import UploadedFiles
@@ -38,16 +39,18 @@ class ScenarioForm(ScenarioFields):
         super().__init__(data, system, keys)
         self.row, self.source = row, StoredSeries()
         self.is_draft, self.reads_series = "draft" in self.data, True
+        self.tasks = TaskSections(self)
         period, self.sub_basin = self._period(name), SubBasinSection(self, feeder)
         elements = ElementSections(self, self.sub_basin.inside)
         rows = OutageRows(self), LimitRows(self), MeasuredRows(self)
         price = SeriesAt(self, ("price_eur_mwh",), "Price, for the revenue")
         self.leftovers = Leftovers(self)
-        self.parts: list[Part] = [self.leftovers, self.sub_basin, elements, *rows, price]
+        self.parts: list[Part] = [self.leftovers, self.sub_basin, elements, *rows, price, self.tasks]
         is_divisible = len(self.model.topology.places) > 1 or "sub_basin" in keys
         self.sections = [
             *filter(None, [self.leftovers.section]),
             period,
+            *self.tasks.sections,
             *[self.sub_basin.section] * is_divisible,
             series_file_section(self),
             *elements.sections,
@@ -73,7 +76,8 @@ class ScenarioForm(ScenarioFields):
             self.choice("head_at", "A step's head from", keys.get("head_at", "mean"), _HEADS),
             self.text("restart_every", "Restart every", keys.get("restart_every"), "1d, 7d, ..., as measured"),
         ]
-        return Section("Name and period", Group([Group(about), Group(period), Group(self._state())]), "period")
+        task = Group([self.tasks.choice, *self._state()])
+        return Section("Name and period", Group([Group(about), Group(period), task]), "period")
 
     def _state(self) -> list[str | Group]:
         if (state := self.keys.get("initial_state")) is None:

@@ -10,6 +10,7 @@ from simulation.scenario_names import names_gone
 from simulation.scenario_series import series_in
 
 _CHOICES = [("", "undecided"), ("drop", "drop them")]
+_IN_ROWS = ("limits", "measured", "outages", "sub_basin")
 
 
 class Leftovers:
@@ -37,6 +38,8 @@ class Leftovers:
             if path[0] not in ("limits", "measured") and (path[0] != "operation" or path[:2] in form.offered)
         ]
         yield from (path for path in paths if path not in form.offered)
+        edited = {*_IN_ROWS, *(path[0] for path in (*form.offered, *form.paths, *paths))}
+        yield from ((key,) for key, given in form.keys.items() if given and key not in edited)
         places = form.given(("sub_basin", "elements")) or []
         yield from (("sub_basin", "elements", name) for name in places if name not in form.model.topology.places)
 

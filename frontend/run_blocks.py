@@ -1,0 +1,22 @@
+"""The blocks that a run has beyond those of every run, for its page, its report and the terminal."""
+
+from collections.abc import Callable, Iterable
+
+from frontend.blocks import Block, Verdict
+from frontend.wording import verdict
+from simulation.engine.results import Readable
+
+_MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
+    # In the order of the page. Each gives nothing unless the summary has its key.
+]
+
+
+def run_blocks(results: Readable) -> list[Block]:
+    return [block for make in _MAKERS for block in make(results)]
+
+
+def run_verdict(results: Readable, blocks: list[Block]) -> Verdict:
+    usual = Verdict(verdict(results.groups), "warn" if results.groups else "good")
+    if results.summary["status"] == "infeasible":
+        usual = Verdict("No plan can meet the hard limits.", "bad")
+    return next((block.verdict for block in blocks if block.verdict), usual)
