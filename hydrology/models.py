@@ -138,6 +138,7 @@ class Reach(Place, Friction):
     dx_m = models.FloatField(null=True)
     width_m = models.FloatField(null=True)
     side_slope = models.FloatField(null=True)
+    floodplain_n = models.FloatField(null=True)
 
 
 class WaterUser(Named):

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import models
 
 from hydrology.engine.reservoirs import PoolBelow, Tailwater
+from hydrology.engine.saint_venant import SaintVenant
 from hydrology.engine.schema import Spec
 from hydrology.engine.sections import Trapezoid
 from hydrology.engine.tables import Table
@@ -33,10 +34,17 @@ def save_tables(model: type[StoredTable], owner: models.Model, parts: Iterable[t
     """The tables and sections among a part's keys, and among those of its own parts."""
     for key, value in parts:
         if isinstance(value, Table | Trapezoid):
-            fields = {"owner": owner, "key": key, "content": value.model_dump(exclude_defaults=True)}
-            model._default_manager.create(**fields)
+            _save_table(model, owner, key, value.model_dump(exclude_defaults=True))
         elif isinstance(value, Spec):
             save_tables(model, owner, ((f"{key}.{inner}", part) for inner, part in value))
+        if isinstance(value, SaintVenant):
+            for inner, content in value.model_dump(exclude_defaults=True, include={"sections", "stretches"}).items():
+                _save_table(model, owner, f"{key}.{inner}", content)
+
+
+def _save_table(model: type[StoredTable], owner: models.Model, key: str, content: Any) -> None:
+    fields = {"owner": owner, "key": key, "content": content}
+    model._default_manager.create(**fields)
 
 
 def keys_from(row: models.Model, part: type[Spec], tables: Iterable[StoredTable] = (), **others: Any) -> Keys:

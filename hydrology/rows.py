@@ -1,6 +1,6 @@
 """Reservoirs, nodes, reaches and water users between the spec and the database."""
 
-from hydrology.engine import nodes, reaches, reservoirs, users
+from hydrology.engine import nodes, reaches, reservoirs, saint_venant, users
 from hydrology.engine.schema import Spec
 from hydrology.models import Basin, Node, Place, PlaceCurve, Reach, Reservoir, Structure
 from hydrology.row_keys import Keys, Places, columns_for, keys_from, name_of, save_tables, set_tailwater
@@ -11,6 +11,7 @@ _ROUTINGS: dict[str, type[Spec]] = {
     "lag": reaches.Lag,
     "muskingum": reaches.Muskingum,
     "muskingum_cunge": reaches.MuskingumCunge,
+    "saint_venant": saint_venant.SaintVenant,
 }
 
 

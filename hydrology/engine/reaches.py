@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Field, Tag
 from hydrology.engine.clock import HOUR_S
 from hydrology.engine.faults import refusal, suggest
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.saint_venant import SaintVenant
 from hydrology.engine.schema import Amount, Name, Number, Positive, Spec, either, keys_of
 from hydrology.engine.sections import Friction, Section, Trapezoid
 from hydrology.engine.tables import Curve
@@ -152,7 +153,7 @@ class MuskingumCunge(Friction):
         return 0.0, float(np.interp(self.section.top_m, flow.level_m, flow.discharge_m3s))
 
 
-METHODS = ("lag", "muskingum", "muskingum_cunge")
+METHODS = ("lag", "muskingum", "muskingum_cunge", "saint_venant")
 
 
 class _UnknownMethod(Spec):
@@ -160,8 +161,6 @@ class _UnknownMethod(Spec):
     def prepare(cls, data: Any, context: Any) -> Any:
         if "method" not in keys_of(data):
             raise refusal("needs a method, as in {method: lag, lag_h: 2}.")
-        if data["method"] == "saint_venant":
-            raise refusal("saint_venant is not supported by this version of hisweb.", "method")
         raise refusal(f"there is no method {data['method']}; {suggest(str(data['method']), METHODS)}", "method")
 
 
@@ -174,6 +173,7 @@ Routing = Annotated[
     Annotated[Lag, Tag("<lag>")]
     | Annotated[Muskingum, Tag("<muskingum>")]
     | Annotated[MuskingumCunge, Tag("<muskingum_cunge>")]
+    | Annotated[SaintVenant, Tag("<saint_venant>")]
     | Annotated[_UnknownMethod, Tag("<unknown>")],
     either(_method),
 ]
@@ -187,11 +187,13 @@ class Reach(Spec):
     routing: Routing
 
     def channel(self, step_s: float) -> Channel:
-        assert not isinstance(self.routing, _UnknownMethod)
+        assert not isinstance(self.routing, _UnknownMethod | SaintVenant)
         return self.routing.channel(step_s)
 
     def travel_s(self, discharge_m3s: float) -> float:
         """How long a wave on this flow takes to pass."""
         assert not isinstance(self.routing, _UnknownMethod)
         routing = self.routing
+        if isinstance(routing, SaintVenant):
+            return 0.0  # Its waves have no speed of their own: that depends on the levels.
         return routing.travel_at_s(discharge_m3s) if isinstance(routing, MuskingumCunge) else routing.travel_s

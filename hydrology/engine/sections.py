@@ -1,5 +1,6 @@
 """A river's cross-section, and the uniform flow through it by Manning or Chézy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -52,13 +53,28 @@ class Survey(Table):
 
     def check(self) -> None:
         super().check()
-        for row in np.flatnonzero(np.diff(self.station_m) < 0)[:1]:
-            raise refusal("station_m falls; list the points from one bank to the other.", spot=self.spot(int(row) + 1))
-        if self.station_m[0] == self.station_m[-1]:
+        if min(self.station_m) == max(self.station_m):
             raise refusal("is the same at every point, so the section has no width.", "station_m")
+        for row in np.flatnonzero(np.diff(self.station_m) < 0)[:1]:
+            if not self._only_overhangs():
+                reason = "station_m falls, and not as at an overhang; list the points from one bank to the other."
+                raise refusal(reason, spot=self.spot(int(row) + 1))
         if self.banks_m and not self.station_m[0] <= self.banks_m[0] < self.banks_m[1] <= self.station_m[-1]:
             span = f"{self.station_m[0]:g} to {self.station_m[-1]:g} m"
             raise refusal(f"must be two rising stations within the section's {span}.", "banks_m")
+
+    def _only_overhangs(self) -> bool:
+        """Then at every height the outline goes down into the water and up out of it in turn, from left to right."""
+        stations_m, elevations_m = self.outline(max(self.elevation_m) + 1.0)
+        heights_m = np.unique(elevations_m)
+        for level_m in np.concatenate([heights_m[:-1] + share * np.diff(heights_m) for share in (1e-6, 1 - 1e-6)]):
+            pieces = np.flatnonzero(np.diff(elevations_m > level_m))
+            rises_m, runs_m = np.diff(elevations_m)[pieces], np.diff(stations_m)[pieces]
+            crossings_m = stations_m[pieces] + runs_m * (level_m - elevations_m[pieces]) / rises_m
+            downs_m, ups_m = np.sort(crossings_m[rises_m < 0]), np.sort(crossings_m[rises_m > 0])
+            if np.any(downs_m > ups_m) or np.any(ups_m[:-1] > downs_m[1:]):
+                return False
+        return True
 
     @property
     def bed_m(self) -> float:
@@ -71,19 +87,22 @@ class Survey(Table):
     def levels_m(self) -> Floats:
         return self.bed_m + _DEPTHS_M
 
-    def wetted(self, level_m: Floats) -> Wetted:
-        stations_m, elevations_m = self._outline(float(level_m.max()))
+    def wetted(self, level_m: Floats, partings_m: Sequence[float] | None = None) -> Wetted:
+        """It is parted at its banks, or at the stations of other points of its own."""
+        stations_m, elevations_m = self.outline(float(level_m.max()))
         across_m, low_m = np.diff(stations_m)[:, None], np.minimum(elevations_m[:-1], elevations_m[1:])[:, None]
         height_m = np.abs(np.diff(elevations_m))[:, None]
         depth_m = np.maximum(level_m - low_m, 0.0)
         wet = np.minimum(depth_m / np.maximum(height_m, 1e-12), 1.0)
         pieces = across_m * wet * (depth_m - wet * height_m / 2), np.hypot(across_m, height_m) * wet, across_m * wet
-        middles_m, (left_m, right_m) = (stations_m[:-1] + stations_m[1:]) / 2, self.banks_m or (-np.inf, np.inf)
-        parts = np.array([middles_m < left_m, (middles_m >= left_m) & (middles_m <= right_m), middles_m > right_m])
+        partings_m = (self.banks_m or ()) if partings_m is None else partings_m
+        # An upright piece belongs to the side on which its water is.
+        middles_m = (stations_m[:-1] + stations_m[1:]) / 2 - 1e-6 * np.sign(np.diff(elevations_m))
+        parts = np.searchsorted(partings_m, middles_m) == np.arange(len(partings_m) + 1)[:, None]
         area_m2, perimeter_m, width_m = (parts @ piece for piece in pieces)
         return area_m2, perimeter_m, width_m
 
-    def _outline(self, wall_top_m: float) -> tuple[Floats, Floats]:
+    def outline(self, wall_top_m: float) -> tuple[Floats, Floats]:
         """The points, with one at each bank and one on top of each wall."""
         banks_m = [station for station in self.banks_m or () if station not in self.station_m]
         places = np.searchsorted(self.station_m, banks_m)
@@ -91,7 +110,7 @@ class Survey(Table):
         elevations_m = np.insert(
             np.array(self.elevation_m), places, np.interp(banks_m, self.station_m, self.elevation_m)
         )
-        return np.pad(stations_m, 1, "edge"), np.pad(elevations_m, 1, constant_values=wall_top_m)
+        return np.pad(stations_m, 1, "edge"), np.pad(elevations_m, 1, constant_values=max(wall_top_m, self.top_m))
 
 
 def _section_form(value: Any) -> str:

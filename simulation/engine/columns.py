@@ -81,7 +81,7 @@ def _quantities(topology: Topology) -> Iterator[tuple[str, list[str]]]:
     for name, plant in elements.plants.items():
         yield from plant_quantities(name, plant)
     for name, node in elements.nodes.items():
-        yield name, ["discharge_m3s", *["level_m"] * bool(node.rating)]
-        yield from ((f"{name}.{branch}", ["discharge_m3s"]) for branch in node.branches)
+        yield name, ["discharge_m3s", *["level_m"] * bool(node.rating or name in topology.river_nodes)]
+        yield from ((f"{name}.{branch}", ["discharge_m3s"]) for branch in topology.branches(name))
     yield from ((name, list(REACH_QUANTITIES)) for name in elements.reaches)
     yield from ((name, list(USER_QUANTITIES)) for name in elements.users)

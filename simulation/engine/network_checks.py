@@ -7,6 +7,7 @@ from hydrology.engine.faults import FaultList, suggest
 from hydrology.engine.nodes import Node
 from hydrology.engine.reaches import Reach
 from hydrology.engine.reservoirs import PoolBelow
+from simulation.engine.hydraulics.network_checks import check_neighbours, check_ways_on
 from simulation.engine.topology import Topology
 
 _NOUNS = {"reservoirs": "reservoir", "nodes": "node", "reaches": "reach", "plants": "plant", "users": "user"}
@@ -18,7 +19,13 @@ def no_such(noun: str, name: str, known: Collection[str]) -> str:
 
 def check_network(topology: Topology) -> None:
     """In rounds, as each rests on the one before."""
-    for checks in ((_unique_names, _known_names), (_one_way_on,), (_no_cycle,), (_plants, _users)):
+    rounds = (
+        (_unique_names, _known_names),
+        (check_ways_on, _one_way_on),
+        (_no_cycle,),
+        (check_neighbours, _plants, _users),
+    )
+    for checks in rounds:
         faults = FaultList()
         for check in checks:
             check(topology, faults)
@@ -69,6 +76,8 @@ def _known_names(topology: Topology, faults: FaultList) -> None:
 def _one_way_on(topology: Topology, faults: FaultList) -> None:
     for name, place in topology.places.items():
         reaches, path = topology.reaches_from.get(name, []), (topology.section_of(name), name)
+        if name in topology.river_nodes and any(map(topology.is_unsteady, reaches)):
+            continue
         if isinstance(place, Node) and place.split is not None:
             for reach in set(reaches).difference(place.branches):
                 faults.add(f"leaves out the reach {reach}, which starts here.", *path, "split")
@@ -91,9 +100,10 @@ def _no_cycle(topology: Topology, faults: FaultList) -> None:
 
 def _plants(topology: Topology, faults: FaultList) -> None:
     for name, plant in topology.elements.plants.items():
-        if plant.tailwater is None and topology.diverts(plant):
+        lacks_tailwater = topology.tailwater(plant) is None and not topology.is_unsteady(topology.outlet(plant))
+        if lacks_tailwater and topology.diverts(plant):
             faults.add("is required for a plant that sends its water elsewhere.", "plants", name, "tailwater")
-        elif topology.tailwater(plant) is None:
+        elif lacks_tailwater:
             faults.add(f"is required, for the head of {name}.", "reservoirs", plant.reservoir, "tailwater")
         source = topology.pump_source(plant)
         if plant.pumps and source is not None and source not in topology.elements.reservoirs:
@@ -109,5 +119,10 @@ def _users(topology: Topology, faults: FaultList) -> None:
         if user.return_share and not user.return_to and node and node.split is not None:
             faults.add(f"is required, as the river splits at {user.source}.", "users", name, "return_to")
         if user.supplied_by and len(topology.river_between(user.supplied_by, user.source)) < 2:
-            reason = f"{user.supplied_by} is not upstream of {user.source} on one river without a split."
-            faults.add(reason, "users", name, "supplied_by")
+            reason = f"{user.supplied_by} is not upstream of {user.source} on one river without a split"
+            faults.add(
+                reason + " or a saint_venant reach" * bool(topology.unsteady_reaches) + ".",
+                "users",
+                name,
+                "supplied_by",
+            )

@@ -54,6 +54,8 @@ def _check_places(whole: Topology, scenario: Scenario, faults: FaultList) -> Non
     }
     for key in ("initial_level_m", "min_level_m", "max_level_m", "lock_m3s", "evaporation_mm", "rain_mm"):
         kinds[key] = "reservoir", elements.reservoirs
+    if whole.river_nodes:
+        kinds["initial_level_m"] = "reservoir or saint_venant node", [*elements.reservoirs, *whole.river_nodes]
     for key, (noun, known) in kinds.items():
         for name in getattr(scenario, key):
             if name not in known:

@@ -46,18 +46,23 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
     load_engine()
     started = time.perf_counter()
     arrays = lay_out(inputs)
-    count = len(arrays.timeline)
-    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // (len(arrays.network.units) + len(arrays.network.places)))
-    for first in range(0, count, chunk):
-        run_steps(arrays.network, first, min(first + chunk, count))
-        progress(min(first + chunk, count) / count)
+    run_arrays(arrays, progress)
     arrays.network = arrays.network._replace(inputs=np.zeros((0, 0)))  # its room is needed for the columns
-    results = _report(inputs, arrays)
+    results = report(inputs, arrays)
     results.summary["solve_seconds"] = time.perf_counter() - started
     return results
 
 
-def _report(inputs: Inputs, arrays: Arrays) -> Results:
+def run_arrays(arrays: Arrays, progress: Callable[[float], None] = lambda _: None, end: int | None = None) -> None:
+    """Step from the start through the timeline, or up to its piece `end`."""
+    count = len(arrays.timeline) if end is None else end
+    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // (len(arrays.network.units) + len(arrays.network.places)))
+    for first in range(0, count, chunk):
+        run_steps(arrays.network, first, min(first + chunk, count))
+        progress(min(first + chunk, count) / count)
+
+
+def report(inputs: Inputs, arrays: Arrays) -> Results:
     model, elements, clock = inputs.model, inputs.elements, inputs.clock
     columns = read_columns(arrays)
     reach_states = {name: final_state(arrays, name) for name in elements.reaches}
@@ -101,7 +106,7 @@ def _report(inputs: Inputs, arrays: Arrays) -> Results:
         state={
             "time": end,
             "level_m": {name: float(columns[f"{name}.level_m"][-1]) for name in elements.reservoirs},
-            "reaches": {name: dict(state) for name, state in reach_states.items()},
+            "reaches": {name: state.keys_in_use() for name, state in reach_states.items()},
         },
     )
     return Results(summary, clock.edges, columns, inputs.measured, breaches.guides | _orders(inputs))

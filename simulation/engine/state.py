@@ -12,17 +12,30 @@ from hydrology.formats.text import decode
 
 
 class ReachState(Spec):
-    """The inflows that are still in the delay, the oldest first; and each cell's content and flow."""
+    """The inflows that are still in the delay, the oldest first; and each cell's content and flow.
+
+    A saint_venant reach has instead its level and discharge at each of `x_m`, joined by straight lines.
+    """
 
     delayed_s: list[Amount] = []
     delayed_m3s: list[Number] = []
     cells_m3: list[Number] = []
     cells_m3s: list[Number] = []
+    x_m: list[Number] = []
+    level_m: list[Number] = []
+    discharge_m3s: list[Number] = []
 
     def check(self) -> None:
-        for key, partner in (("delayed_m3s", "delayed_s"), ("cells_m3s", "cells_m3")):
+        pairs = ("delayed_m3s", "delayed_s"), ("cells_m3s", "cells_m3"), ("level_m", "x_m"), ("discharge_m3s", "x_m")
+        for key, partner in pairs:
             if len(getattr(self, key)) != len(getattr(self, partner)):
                 raise refusal(f"must be as long as {partner}.", key)
+        if np.any(np.diff(self.x_m) <= 0):
+            raise refusal("must grow downstream.", "x_m")
+
+    def keys_in_use(self) -> dict[str, list[float]]:
+        profile = ("x_m", "level_m", "discharge_m3s")
+        return {key: values for key, values in self if (key in profile) == bool(self.x_m)}
 
     @property
     def volume_m3(self) -> float:

@@ -11,6 +11,7 @@ from hydrology.engine.faults import KeyPath
 from hydrology.engine.nodes import Node
 from hydrology.engine.reaches import Reach
 from hydrology.engine.reservoirs import PoolBelow, Reservoir, Tailwater
+from hydrology.engine.saint_venant import SaintVenant
 from hydrology.engine.users import User
 from plants.engine.spec import Plant
 
@@ -48,6 +49,22 @@ class Topology:
         self.reaches_from: dict[str, list[str]] = defaultdict(list)
         for name, reach in elements.reaches.items():
             self.reaches_from[reach.source].append(name)
+        self.unsteady_reaches = {
+            name: reach.routing for name, reach in elements.reaches.items() if isinstance(reach.routing, SaintVenant)
+        }
+        ends = {end for name in self.unsteady_reaches for end in (elements.reaches[name].source, self.exit(name))}
+        self.river_nodes = dict.fromkeys(name for name in elements.nodes if name in ends and name not in edges)
+
+    def is_unsteady(self, place: str | None) -> bool:
+        """Whether it is a saint_venant reach, or a node at the end of one."""
+        return place in self.unsteady_reaches or place in self.river_nodes
+
+    def branches(self, name: str) -> list[str]:
+        """The ways on from a node at which the river parts, by a split or by its levels."""
+        if not isinstance(node := self.places[name], Node):
+            return []
+        reaches = [reach for reach in self.reaches_from.get(name, ()) if reach in self.unsteady_reaches]
+        return node.branches or (reaches if len(reaches) > 1 and name not in self.edges else [])
 
     def section_of(self, place: str) -> str:
         """The key of the model that lists a place."""
@@ -59,11 +76,14 @@ class Topology:
     def exit(self, name: str) -> str | None:
         """Where a place's river goes on; None where it leaves the system or splits."""
         place = self.places[name]
-        if isinstance(place, Node) and place.split is not None:
+        if self.branches(name):
             return None
         return self._inside(place.to or next(iter(self.reaches_from.get(name, ())), None))
 
     def tailwater(self, plant: Plant) -> Tailwater | None:
+        """None where it is the level of the unsteady river that takes the plant's water."""
+        if plant.tailwater is None and self.diverts(plant):
+            return None
         return self.elements.reservoirs[plant.reservoir].tailwater if plant.tailwater is None else plant.tailwater
 
     def diverts(self, plant: Plant) -> bool:
@@ -92,10 +112,10 @@ class Topology:
         return [*self._rivers(), *self._side_ways()]
 
     def _rivers(self) -> Iterator[Link]:
-        for name, place in self.places.items():
+        for name in self.places:
             section = self.section_of(name)
             yield Link("river", name, name, self.exit(name), (section, name))
-            for branch in place.branches if isinstance(place, Node) else ():
+            for branch in self.branches(name):
                 yield Link("branch", f"{name}.{branch}", name, self._inside(branch), (section, name, "split", branch))
 
     def _side_ways(self) -> Iterator[Link]:
@@ -137,10 +157,10 @@ class Topology:
         return list(TopologicalSorter(sources).static_order())
 
     def river_between(self, upper: str, lower: str) -> list[str]:
-        """The places from `upper` down to `lower`; empty unless one undivided river joins them."""
+        """The places from `upper` down to `lower`; empty unless one undivided river without backwater joins them."""
         places: list[str] = []
         place = upper if upper in self.places else None
-        while place is not None and lower not in places:
+        while place is not None and not self.is_unsteady(place) and lower not in places:
             places.append(place)
             place = self.exit(place)
         return places if lower in places else []
