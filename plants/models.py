@@ -50,6 +50,15 @@ class Unit(Named):
     max_head_m = models.FloatField(null=True)
     forbidden_zones = models.JSONField(default=list)
     start_cost_eur = models.FloatField(default=0)
+    stop_cost_eur = models.FloatField(default=0)
+    rated_discharge_m3s = models.FloatField(null=True)
+    start_water_m3 = models.FloatField(null=True)
+    stop_water_m3 = models.FloatField(null=True)
+    min_up_h = models.FloatField(default=0)
+    min_down_h = models.FloatField(default=0)
+    rated_mva = models.FloatField(null=True)
+    max_supplied_mvar = models.FloatField(null=True)
+    max_absorbed_mvar = models.FloatField(null=True)
     max_ramp_m3s_per_h = models.FloatField(null=True)
 
     class Meta(Named.Meta):

@@ -175,6 +175,19 @@ class GeneratorCurve(Curve):
             )
 
 
+class ReactiveByPower(Curve):
+    """A line of the generator's capability chart, such as the limit of its excitation."""
+
+    power_mw: list[Number]
+    reactive_mvar: list[Number]
+    beyond: Literal["error", "hold"] = "hold"
+
+    def check(self) -> None:
+        super().check()
+        self.require_within("power_mw", 0)
+        self.require_within("reactive_mvar", 0)
+
+
 class _LimitByHead(Curve):
     """It is never extended: that could take a unit past any rating, or below zero."""
 

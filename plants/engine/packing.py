@@ -30,7 +30,10 @@ def pack_machines(
         designs.append(_pack_unit(unit, unit_record, store))
         unit_record.conduit = places.get(unit.conduit, NONE)
         unit_record.same_as_previous = designs[-2:] == designs[-1:] * 2
-    record.set_count = _group(list(zip(designs, _hydraulic_places(plant), strict=True)), units)
+    hydraulic_places = _hydraulic_places(plant)
+    for unit_record, (own_k_s2m5, _) in zip(units, hydraulic_places, strict=True):
+        unit_record.own_k_s2m5 = own_k_s2m5
+    record.set_count = _group(list(zip(designs, hydraulic_places, strict=True)), units)
     if 1 < record.set_count <= MOST_SETS:
         record.sets = store.block(_list_sets(plant, units, record.set_count))
     record.output_share = plant.output_share
@@ -72,7 +75,7 @@ def _pack_unit(unit: spec.Unit, record: Unit, store: TableStore) -> Hashable:
     return tuple(record)  # type: ignore[arg-type]
 
 
-def _hydraulic_places(plant: spec.Plant) -> list[Hashable]:
+def _hydraulic_places(plant: spec.Plant) -> list[tuple[float, str | None]]:
     """For each unit, the loss coefficient of the conduits that it has to itself, and the first one that it shares."""
     paths = [plant.path_to_intake(unit.conduit) for unit in plant.turbines.values()]
     users = Counter(name for path in paths for name in path)

@@ -18,6 +18,7 @@ from plants.engine.characteristics import (
     OptimumAndMaximum,
     PowerByHead,
     PowerChart,
+    ReactiveByPower,
     SpecificConsumption,
     Turbine,
 )
@@ -25,6 +26,10 @@ from plants.engine.grid import ANY_DISCHARGE_M3S, Grid
 
 MOST_UNITS = 60
 """A set of units is held in one 64-bit number."""
+
+START_S = 0.2 * 30 + 0.08 * 60 + 0.92 * 30 / 2
+STOP_S = 0.5 * 60
+"""A start and a stop lose the rated discharge for so long (Awasthi et al., eqs. 4 and 5)."""
 
 TURBINE_KEYS = ("efficiency", "power_chart", "specific_consumption", "optimum_and_maximum")
 
@@ -37,6 +42,7 @@ _Fixed = Annotated[Amount, Tag("<number>")]
 _FixedEfficiency = Annotated[Efficiency, Tag("<number>")]
 DischargeLimit = Annotated[_Fixed | Annotated[DischargeByHead, Tag("<table>")], either(_form)]
 PowerLimit = Annotated[_Fixed | Annotated[PowerByHead, Tag("<table>")], either(_form)]
+ReactiveLimit = Annotated[_Fixed | Annotated[ReactiveByPower, Tag("<table>")], either(_form)]
 TurbineEfficiency = Annotated[_FixedEfficiency | Annotated[EfficiencyTable, Tag("<table>")], either(_form)]
 GeneratorEfficiency = Annotated[_FixedEfficiency | Annotated[GeneratorCurve, Tag("<table>")], either(_form)]
 
@@ -81,7 +87,8 @@ class Pump(Spec):
             raise refusal("is above max_discharge_m3s.", "min_discharge_m3s")
 
 
-_PUMP_KEYS = ("pump", "count", "conduit", "generator_efficiency", "start_cost_eur", "max_ramp_m3s_per_h")
+_PUMP_KEYS: tuple[str, ...] = ("pump", "count", "conduit", "generator_efficiency", "max_ramp_m3s_per_h")
+_PUMP_KEYS += ("start_cost_eur", "stop_cost_eur", "min_up_h", "min_down_h")
 
 
 class Unit(_LoadRange):
@@ -99,6 +106,15 @@ class Unit(_LoadRange):
     max_head_m: Positive | None = None
     forbidden_zones: list[ForbiddenZone] = []
     start_cost_eur: Amount = 0.0
+    stop_cost_eur: Amount = 0.0
+    rated_discharge_m3s: Positive | None = None
+    start_water_m3: Amount | None = None
+    stop_water_m3: Amount | None = None
+    min_up_h: Amount = 0.0
+    min_down_h: Amount = 0.0
+    rated_mva: Positive | None = None
+    max_supplied_mvar: ReactiveLimit | None = None
+    max_absorbed_mvar: ReactiveLimit | None = None
     max_ramp_m3s_per_h: Positive | None = None
     pump: Pump | None = None
 
@@ -123,6 +139,17 @@ class Unit(_LoadRange):
             raise refusal(f"is above {covered}", "min_discharge_m3s")
         if self.max_discharge_m3s is not None and extremes(self.max_discharge_m3s)[1] < lowest:
             raise refusal(f"is below {covered}", "max_discharge_m3s")
+        self._check_generator()
+
+    def _check_generator(self) -> None:
+        if self.rated_mva is None:
+            for key in ("max_supplied_mvar", "max_absorbed_mvar"):
+                if getattr(self, key) is not None:
+                    raise refusal(f"is required beside {key}.", "rated_mva")
+        elif self.max_power_mw is None:
+            raise refusal("is required beside rated_mva, which the power must not pass.", "max_power_mw")
+        elif (most_mw := extremes(self.max_power_mw)[1]) > self.rated_mva:
+            raise refusal(f"is below max_power_mw, {most_mw:g}; no generator gives more MW than MVA.", "rated_mva")
 
     @property
     def has_turbine(self) -> bool:
@@ -143,6 +170,14 @@ class Unit(_LoadRange):
         most_m3s = min(grid.highest_m3s.max(), extremes(self.max_discharge_m3s or ANY_DISCHARGE_M3S)[1])
         most_mw = min(grid.most_power_mw(most_m3s), extremes(self.max_power_mw or LARGEST)[1])
         return extremes(self.min_power_mw or 0.0)[0], most_mw, least_m3s, most_m3s
+
+    def switching_water_m3(self, rated_m3s: float = 0.0) -> tuple[float, float]:
+        """What a start and a stop lose. `rated_m3s` serves where the unit states neither them nor its rating."""
+        rated_m3s = self.rated_discharge_m3s or rated_m3s
+        return (
+            START_S * rated_m3s if self.start_water_m3 is None else self.start_water_m3,
+            STOP_S * rated_m3s if self.stop_water_m3 is None else self.stop_water_m3,
+        )
 
     def names(self, key: str) -> list[str]:
         """`A: {count: 2}` stands for A1 and A2."""

@@ -108,12 +108,7 @@ def _check_plants(whole: Topology, scenario: Scenario, zone: str, faults: FaultL
             if name not in plants:
                 raise refusal(no_such("plant", name, plants))
             operation.check_against(plants[name])
-    units = [f"{name}.{unit}" for name, plant in plants.items() for unit in plant.each_unit]
-    for index, outage in enumerate(scenario.outages):
-        with faults.at("outages", index):
-            if outage.unit not in units:
-                raise refusal(no_such("unit", outage.unit, units), "unit")
-            outage.period(zone)
+    scenario.check_commitments(plants, zone, faults)
 
 
 def _check_columns(whole: Topology, scenario: Scenario, faults: FaultList) -> None:

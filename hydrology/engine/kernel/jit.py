@@ -34,7 +34,16 @@ def inlined(function: F) -> F:
 
 def entry_point(function: F) -> F:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    return _cached(function, _OPTIONS)
+
+
+def entry_point_with_memory(function: F) -> F:
+    """As `entry_point`, but it may allocate arrays for the functions that it calls to work in."""
+    return _cached(function, _OPTIONS | {"_nrt": True})
+
+
+def _cached(function: F, options: dict[str, Any]) -> F:
+    dispatcher = numba.njit(**options)(function)
     others_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3], function.__module__))
     try:

@@ -29,11 +29,11 @@ class Records(Protocol[R_co]):
 
 
 @cache
-def _dtype(layout: type) -> np.dtype[Any]:
+def dtype_of(layout: type) -> np.dtype[Any]:
     kinds = {float: np.float64, int: np.int64, bool: np.bool_}
     return np.dtype([(name, kinds[kind]) for name, kind in get_type_hints(layout).items()], align=True)
 
 
 def records(layout: type[R], count: int) -> Records[R]:
     """`count` zeroed records with the fields of `layout`."""
-    return cast(Records[R], np.zeros(count, _dtype(cast(type, layout))).view(np.recarray))
+    return cast(Records[R], np.zeros(count, dtype_of(cast(type, layout))).view(np.recarray))

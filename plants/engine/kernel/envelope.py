@@ -68,14 +68,14 @@ def find_range(tables: Floats, plant: Plant, unit: Unit) -> None:
     most_m3s = lookup(tables, unit.max_discharge, head_m)
     least_mw, most_mw = lookup(tables, unit.min_power, head_m), lookup(tables, unit.max_power, head_m)
     if unit.below_zone != NONE:
-        limit = _zone_edge(tables, unit, unit.below_zone, ZONE_LOW)
-        if _zone_is_in_power(tables, unit, unit.below_zone):
+        limit = zone_edge(tables, unit, unit.below_zone, ZONE_LOW)
+        if zone_is_in_power(tables, unit, unit.below_zone):
             most_mw = min(most_mw, limit)
         else:
             most_m3s = min(most_m3s, limit)
     if unit.above_zone != NONE:
-        limit = _zone_edge(tables, unit, unit.above_zone, ZONE_HIGH)
-        if _zone_is_in_power(tables, unit, unit.above_zone):
+        limit = zone_edge(tables, unit, unit.above_zone, ZONE_HIGH)
+        if zone_is_in_power(tables, unit, unit.above_zone):
             least_mw = max(least_mw, limit)
         else:
             least_m3s = max(least_m3s, limit)
@@ -130,20 +130,20 @@ def start_range_at_optimum(tables: Floats, unit: Unit) -> None:
 
 
 @compiled
-def _zone_is_in_power(tables: Floats, unit: Unit, zone: int) -> bool:
+def zone_is_in_power(tables: Floats, unit: Unit, zone: int) -> bool:
     return bool(tables[unit.zones + ZONE_SIZE * zone + ZONE_IN_POWER] != 0.0)
 
 
 @compiled
-def _zone_edge(tables: Floats, unit: Unit, zone: int, which: int) -> float:
+def zone_edge(tables: Floats, unit: Unit, zone: int, which: int) -> float:
     return lookup(tables, int(tables[unit.zones + ZONE_SIZE * zone + which]), unit.net_head_m)
 
 
 @compiled
 def zone_load(tables: Floats, unit: Unit, zone: int, which: int, as_discharge: bool) -> float:
     """An edge of a zone as a discharge or as a power, whichever the zone is given in."""
-    load = _zone_edge(tables, unit, zone, which)
-    if _zone_is_in_power(tables, unit, zone):
+    load = zone_edge(tables, unit, zone, which)
+    if zone_is_in_power(tables, unit, zone):
         return unit_discharge(tables, unit, load) if as_discharge else load
     return load if as_discharge else unit_power(tables, unit, load)
 
@@ -152,8 +152,8 @@ def zone_load(tables: Floats, unit: Unit, zone: int, which: int, as_discharge: b
 def zone_entered(tables: Floats, unit: Unit) -> int:
     """The forbidden zone that the unit is in, or NONE. A zone's edges are allowed."""
     for zone in range(unit.zone_count):
-        load = unit.power_mw if _zone_is_in_power(tables, unit, zone) else unit.discharge_m3s
-        low, high = _zone_edge(tables, unit, zone, ZONE_LOW), _zone_edge(tables, unit, zone, ZONE_HIGH)
+        load = unit.power_mw if zone_is_in_power(tables, unit, zone) else unit.discharge_m3s
+        low, high = zone_edge(tables, unit, zone, ZONE_LOW), zone_edge(tables, unit, zone, ZONE_HIGH)
         if low + TOLERANCE * math.fabs(low) < load < high * (1.0 - TOLERANCE):
             return zone
     return NONE
@@ -162,5 +162,5 @@ def zone_entered(tables: Floats, unit: Unit) -> int:
 @compiled
 def can_pass_zone(tables: Floats, unit: Unit, zone: int) -> bool:
     narrow_discharges(tables, unit)
-    top = unit.high_mw if _zone_is_in_power(tables, unit, zone) else unit.high_m3s
-    return _zone_edge(tables, unit, zone, ZONE_HIGH) <= top
+    top = unit.high_mw if zone_is_in_power(tables, unit, zone) else unit.high_m3s
+    return zone_edge(tables, unit, zone, ZONE_HIGH) <= top

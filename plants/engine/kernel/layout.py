@@ -37,6 +37,8 @@ class Reason(IntEnum):
     HOURS = 256
     WATER_BELOW = 512
     POOL_FULL = 1024
+    MUST_RUN = 2048
+    MINIMUM_TIME = 4096
 
 
 class Surface(IntEnum):
@@ -50,6 +52,7 @@ class Surface(IntEnum):
 class Conduit:
     k_s2m5: float
     fed_by: int  # an earlier conduit of the plant, or NONE
+    is_branch: bool  # it feeds several of the units, but not all
     discharge_m3s: float
     loss_m: float  # from the intake to this conduit's end
 
@@ -78,6 +81,7 @@ class Unit:
     zone_count: int
     zones: int
     conduit: int
+    own_k_s2m5: float  # of the conduits that feed it alone
 
     # Units that can stand in for each other form a group. A set of units is a number with one digit for each group.
     group_stride: int
@@ -88,7 +92,8 @@ class Unit:
     # The step's orders.
     available: bool
     spins: bool  # is to idle whenever it has no load
-    order: float  # its own power or discharge, in Modes 4, 7 and 8
+    order: float  # its own power or discharge; where the units share equally, what it takes before they do
+    is_pinned: bool  # to its most efficient discharge
     rank: int  # among the available units of its group
 
     # The trial under way.
@@ -119,6 +124,22 @@ class Unit:
     kept_net_head_m: float
     kept_discharge_m3s: float
     kept_power_mw: float
+
+    # For the dispatcher. Fields named `_row` are rows of the inputs.
+    outage_row: int
+    must_run_row: int
+    rated_m3s: float
+    start_m3: float
+    stop_m3: float
+    start_mwh: float  # the energy that is worth a start's cost
+    stop_mwh: float
+    min_up_s: float
+    min_down_s: float
+    ready_s: float  # the time from which it may be started or stopped again
+    plan: int  # a bit for each planned step, set where it is to run
+    on_m3s: float  # what starts and stops add to its mean discharge in this step, if it runs
+    off_m3s: float  # and if it does not
+    switching_m3s: float  # what they do add
 
 
 class Pump:
@@ -193,6 +214,37 @@ class Plant:
     pump_mw: float
     pump_reasons: int
     pumps_settled: bool
+
+    # For the dispatcher. A set of units has a bit for each.
+    dispatcher: int  # its address, or UNLINKED
+    most_mean_m3s: float  # the units stop once the step's mean discharge is this
+    has_branches: bool
+    plans_ahead: bool
+    only_count: int  # the number of units that must run, or NONE
+    power_row: int
+    reserve_row: int
+    volume_row: int  # a fixed volume, in the first step of its period; or NONE
+    period_end_row: int
+    dispatch_outputs: int
+    dispatched_step: int
+    ran: int  # the set that was running when the step began
+    runs_on: int  # and that which will be when it ends
+    plan_step: int
+    plan_end: int
+    plan_misses: int  # a bit for each planned step, set where its load cannot be met
+    plan_available: int
+    planned_m3s: float
+    owed_m3: float  # of a fixed volume, when the step began
+    released_m3: float  # in the step
+
+
+class Outlook(NamedTuple):
+    """The run's inputs and outputs, with a column for each step, and the step under way."""
+
+    inputs: Floats
+    outputs: Floats
+    times_s: Floats
+    step: int
 
 
 class Site(NamedTuple):

@@ -2,6 +2,7 @@
 
 from hydrology.engine.kernel.curves import between, clamp, lookup
 from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.linking import UNLINKED
 from hydrology.engine.kernel.records import Floats, Records
 from plants.engine.kernel.envelope import (
     cap_range,
@@ -55,7 +56,13 @@ def share_load(tables: Floats, plant: Plant, units: Records[Unit]) -> None:
     plant.duty = 1.0
     if plant.mode <= Mode.DAILY_ENERGY_AT_POWER and plant.running_mw > plant.mean_demand_mw:
         plant.duty = plant.mean_demand_mw / plant.running_mw  # Vukosavić et al., eq. 9
-    plant.mean_m3s = plant.duty * plant.running_m3s
+    switching_m3s = 0.0
+    if plant.dispatcher != UNLINKED:
+        for unit in units:
+            switching_m3s += unit.on_m3s if unit.running else unit.off_m3s
+        if plant.running_m3s > 0.0:
+            plant.duty = clamp((plant.most_mean_m3s - switching_m3s) / plant.running_m3s, 0.0, 1.0)
+    plant.mean_m3s = plant.duty * plant.running_m3s + switching_m3s
     if plant.duty < 1.0:
         for unit in units:
             plant.mean_m3s += (1.0 - plant.duty) * resting_discharge(tables, plant, unit)
@@ -76,6 +83,7 @@ def _mirrors(unit: Unit, previous: Unit) -> bool:
         and unit.net_head_m == previous.net_head_m
         and unit.below_zone == previous.below_zone
         and unit.above_zone == previous.above_zone
+        and unit.is_pinned == previous.is_pinned
     )
 
 
@@ -101,12 +109,12 @@ def _find_ranges(tables: Floats, plant: Plant, units: Records[Unit]) -> float:
             _copy_range(unit, units[index - 1])
         else:
             find_range(tables, plant, unit)
-            at_optimum = unit.has_optimum and runs_at_optimum(plant)
+            at_optimum = unit.has_optimum and (runs_at_optimum(plant) or unit.is_pinned)
             if at_optimum or is_ordered_by_discharge(plant):
                 narrow_discharges(tables, unit)
             if at_optimum:
                 start_range_at_optimum(tables, unit)
-                if plant.mode == Mode.RUN_OF_RIVER_OPTIMUM:
+                if plant.mode != Mode.DAILY_ENERGY:
                     cap_range(tables, unit, 0.0)
     return idle_m3s
 
@@ -127,26 +135,31 @@ def _share_from_optimum(units: Records[Unit], mean_power_mw: float) -> None:
 
 @compiled
 def _share_equally(units: Records[Unit], total: float, of_power: bool) -> None:
-    """Give each running unit the same target (eq. 13). One that meets a limit stays there; the rest make it up."""
+    """Give each running unit its order and an equal share of the rest (eq. 13).
+
+    One that meets a limit stays there, and the others make it up.
+    """
     free = 0
     for unit in units:
         unit.share_is_fixed = not unit.running
         free += unit.running
+        total -= unit.order if unit.running else 0.0
     while free > 0:
         even = total / free
         excess = 0.0
         for unit in units:
             if not unit.share_is_fixed:
                 low, high = (unit.low_mw, unit.high_mw) if of_power else (unit.low_m3s, unit.high_m3s)
-                unit.target = clamp(even, low, high)
-                excess += unit.target - even
+                unit.target = clamp(unit.order + even, low, high)
+                excess += unit.target - (unit.order + even)
         if not abs(excess) > 0.0:
             return
         # If the limits add load, the even share must fall, so the units on their minimum stay on it; and conversely.
         for unit in units:
-            if not unit.share_is_fixed and (unit.target > even if excess > 0.0 else unit.target < even):
+            due = unit.order + even
+            if not unit.share_is_fixed and (unit.target > due if excess > 0.0 else unit.target < due):
                 unit.share_is_fixed = True
-                total -= unit.target
+                total -= unit.target - unit.order
                 free -= 1
 
 

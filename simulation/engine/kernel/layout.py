@@ -63,6 +63,7 @@ class UnitOutput(IntEnum):
     DISCHARGE_M3S = 0
     POWER_MW = 1
     NET_HEAD_M = 2
+    RESERVE_MW = 3
 
 
 class Kind(IntEnum):

@@ -3,10 +3,11 @@
 import math
 
 from hydrology.engine.kernel.jit import compiled, inlined
+from hydrology.engine.kernel.linking import UNLINKED, call_at
 from hydrology.engine.kernel.pools import Dam
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.storage import net_inflow, spare_flow, standing_losses, standing_spill
-from plants.engine.kernel.layout import Reason, Site
+from plants.engine.kernel.layout import Outlook, Reason, Site
 from plants.engine.kernel.modes import operate
 from plants.engine.kernel.pumps import run_pumps
 from plants.engine.kernel.sharing import follows_inflow
@@ -30,6 +31,8 @@ def run_plant(network: Network, dam: Dam, pool_links: PoolLinks, index: int, wat
     conduits = network.conduits[links.first_conduit : links.end_conduit]
     site = Site(network.tables, plant, units, conduits, dam.pool, dam.structures, intake)
     operate(site)
+    if plant.dispatcher != UNLINKED:
+        call_at(plant.dispatcher, site, Outlook(network.inputs, network.outputs, network.times_s, step))
     if links.way != NONE:
         network.ways[links.way].flow_m3s = plant.kept_mean_m3s
     if links.pumps_are_on:

@@ -1,11 +1,14 @@
 """Writing a solved step into the outputs, and making its end the next one's start."""
 
+import math
+
 from hydrology.engine.kernel.curves import between
 from hydrology.engine.kernel.head import tailrace_flow, tailwater
 from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.pools import Pool
 from hydrology.engine.kernel.records import NONE
 from hydrology.engine.kernel.structures import opening_for
+from plants.engine.kernel.reserve import most_power
 from plants.engine.kernel.sharing import resting_discharge
 from simulation.engine.kernel.dams import gates_flow_for
 from simulation.engine.kernel.layout import (
@@ -134,14 +137,31 @@ def _record_plant(network: Network, pool: Pool, index: int, step: int) -> None:
     outputs[row + PlantOutput.TAILRACE_M3S, step] = tailrace_m3s
     outputs[row + PlantOutput.TAILWATER_M, step] = tailwater(network.tables, network.intakes[index], tailrace_m3s)
     outputs[row + PlantOutput.REASONS, step] = plant.kept_reasons
+    _record_units(network, index, step)
+
+
+@inlined
+def _record_units(network: Network, index: int, step: int) -> None:
+    plant, links, outputs = network.plants[index], network.plant_links[index], network.outputs
+    most_mw, known_head_m = 0.0, math.nan  # like units at one head are worked out once
     for unit_index in range(links.first_unit, links.end_unit):
         unit, row = network.units[unit_index], network.unit_links[unit_index].outputs
         discharge_m3s = unit.kept_discharge_m3s
         if plant.kept_duty < 1.0:
             discharge_m3s = between(resting_discharge(network.tables, plant, unit), discharge_m3s, plant.kept_duty)
-        outputs[row + UnitOutput.DISCHARGE_M3S, step] = discharge_m3s
+        outputs[row + UnitOutput.DISCHARGE_M3S, step] = discharge_m3s + unit.switching_m3s
         outputs[row + UnitOutput.POWER_MW, step] = unit.kept_power_mw * plant.kept_duty
         outputs[row + UnitOutput.NET_HEAD_M, step] = unit.kept_net_head_m
+        if not unit.same_as_previous:
+            known_head_m = math.nan
+        reserve_mw = 0.0
+        if unit.kept_running or unit.idles:
+            if unit.kept_net_head_m != known_head_m:
+                known_head_m = unit.net_head_m = unit.kept_net_head_m
+                most_mw = most_power(network.tables, unit, plant.kept_gross_head_m)
+            spinning = 1.0 if unit.idles else plant.kept_duty
+            reserve_mw = max(most_mw * spinning - unit.kept_power_mw * plant.kept_duty, 0.0)
+        outputs[row + UnitOutput.RESERVE_MW, step] = reserve_mw
     for pump_index in range(links.first_pump, links.end_pump):
         if network.pump_links[pump_index].idle_row == NONE:
             outputs[network.pump_links[pump_index].outputs + UnitOutput.NET_HEAD_M, step] = plant.kept_gross_head_m
