@@ -57,7 +57,7 @@ def _may_be_negative(inputs: Inputs, path: KeyPath) -> bool:
             return inputs.topology.exit(str(name)) in inputs.elements.reservoirs
         case ("limits", _, bound):
             return bound != "max_change"
-    return path[0] in ("price_eur_mwh", "sub_basin")
+    return path[0] in ("price_eur_mwh", "peak_price_eur_mwh", "priorities", "load_mw", "plan_mw", "sub_basin")
 
 
 def _directions(inputs: Inputs, path: KeyPath) -> tuple[bool, bool]:
