@@ -14,8 +14,9 @@ from hydrology.engine.faults import Fault, InputError, refusal
 from hydrology.engine.schema import validate
 from hydrology.row_keys import Keys
 from plants.engine.spec import Unit
-from simulation.addresses import KINDS, SECTIONS, Address
+from simulation.addresses import Address
 from simulation.curve_models import CurveUpload
+from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.engine.model import Model
 from simulation.models import System
 from simulation.references import Reference, Renaming, references_to, rename_key

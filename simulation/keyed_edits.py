@@ -10,8 +10,9 @@ from hydrology.engine.faults import FaultList, InputError, refusal
 from hydrology.engine.schema import validate
 from hydrology.engine.tables import Table
 from hydrology.row_keys import Keys
-from simulation.addresses import SECTIONS, Address
+from simulation.addresses import Address
 from simulation.editing import delete_element, fingerprint, plan_removal, save_element
+from simulation.engine.element_kinds import SECTIONS
 from simulation.models import System
 from simulation.systems import put, system_keys
 

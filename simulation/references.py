@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from hydrology.row_keys import Keys
 from plants.engine.rules import Shares
-from simulation.addresses import SECTIONS, Address
+from simulation.addresses import Address
+from simulation.engine.element_kinds import SECTIONS
 from simulation.engine.limits import BOUNDS
 from simulation.engine.scenario import SERIES_BY_ELEMENT
 from simulation.scenario_series import keys_by_unit

@@ -14,7 +14,6 @@ from hydrology.rows import Keys, node_keys, reach_keys, reservoir_keys, save_pla
 from plants.rows import plant_keys, save_plants
 from simulation.engine import scenario as spec
 from simulation.engine.model import FORMAT, Model
-from simulation.engine.scenario_checks import check_scenario
 from simulation.models import Run, Scenario, System
 
 
@@ -77,7 +76,7 @@ def model_as_it_stands(system: System) -> tuple[Model, dict[str, list[Fault]]]:
     for row in system.scenarios.all():
         scenarios[row.name] = validate(spec.Scenario, row.keys)
         try:
-            check_scenario(model.topology, scenarios[row.name], model.timezone)
+            model.check_scenario(scenarios[row.name])
         except InputError as error:
             incomplete[row.name] = error.faults
     return model.model_copy(update={"scenarios": scenarios}), incomplete

@@ -15,10 +15,11 @@ from hydrology.engine.faults import InputError
 from hydrology.engine.reaches import Reach
 from hydrology.engine.schema import validate
 from hydrology.row_keys import Keys
-from simulation.addresses import KINDS, SECTIONS, Address
+from simulation.addresses import Address
 from simulation.curve_slots import SLOTS
 from simulation.curve_uploads import uploads_of
 from simulation.editing import delete_element, plan_removal
+from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.engine.model import Model
 from simulation.models import System
 from simulation.systems import system_keys

@@ -12,8 +12,8 @@ from frontend.forms.system import SystemForm
 from frontend.views.downloads import attachment
 from hydrology.engine.faults import InputError, refusal
 from hydrology.series_store import StoredSeries
-from simulation.addresses import KINDS, SECTIONS
 from simulation.engine.bundle import from_uploads, open_bundle, require_room, to_zip
+from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.exporting import export_model
 from simulation.importing import Imported, import_model
 from simulation.models import Run, System

@@ -11,7 +11,8 @@ from rest_framework.response import Response
 
 from hydrology.api.parts import KEYS, checked
 from hydrology.engine.tables import Table
-from simulation.addresses import KINDS, Address
+from simulation.addresses import Address
+from simulation.engine.element_kinds import KINDS
 from simulation.keyed_edits import address_at, curves_in, element_addresses, put_keys, remove_element
 from simulation.models import System
 from simulation.systems import system_keys, system_model

@@ -23,13 +23,16 @@ MOST_CELLS = 250_000_000
 
 def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     """Raises `InputError` with the faults of every series at once."""
-    scenario, faults, whole = model.scenarios[name], FaultList(), model
+    what_if, whole = model.scenarios[name].what_if, model.as_run(name)
+    scenario, faults = whole.scenarios[name], FaultList()
     clock = scenario.clock(model.timezone)
     model, of_curves = with_curves_in_force(whole, name, int(clock.edges[0]), int(clock.edges[-1]))
     cut = Cut(model.topology, scenario.sub_basin.elements) if scenario.sub_basin else None
     topology = cut.topology if cut else model.topology
     inputs = Inputs(model, name, clock, topology, source=None if scenario.task == "simulate" else source)
     inputs.warnings += [str(own) for own in of_curves if own.path[1] in getattr(inputs.elements, str(own.path[0]))]
+    if what_if:
+        inputs.warn(f"in this run {'; '.join(what_if.deeds())}.", "what_if")
     for tie in severed_ties(cut, scenario.guaranteed_flow_m3s) if cut else ():
         inputs.warn(tie, "sub_basin")
     columns = set(result_columns(topology, scenario))

@@ -4,18 +4,21 @@ from functools import cached_property
 from typing import Any, Literal
 
 from hydrology.engine.clock import ZoneName
-from hydrology.engine.faults import FaultList, refusal
+from hydrology.engine.faults import FaultList, InputError, refusal
 from hydrology.engine.nodes import Node
 from hydrology.engine.reaches import Reach
 from hydrology.engine.reservoirs import Reservoir, Tailwater
-from hydrology.engine.schema import Name, Spec, Text, Title, keys_of
+from hydrology.engine.schema import Name, Spec, Text, Title, keys_of, validate
 from hydrology.engine.users import User
 from plants.engine.spec import Plant
 from simulation.engine.columns import result_columns
+from simulation.engine.element_kinds import SECTIONS
 from simulation.engine.network_checks import check_network
 from simulation.engine.scenario import Scenario
 from simulation.engine.scenario_checks import check_scenario
 from simulation.engine.topology import Topology
+from simulation.engine.what_if import ChangedElements, explaining_absences, placing_faults
+from simulation.engine.what_if_keys import WhatIf, names_files
 
 FORMAT = 1
 
@@ -38,6 +41,38 @@ class Model(Spec):
         if str(version := keys_of(data).get("format", FORMAT)) != str(FORMAT):
             raise refusal(f"is {version!r}, and this version of hisweb reads format {FORMAT}.", "format")
         return data | {"format": FORMAT} if isinstance(data, dict) else data
+
+    def model_post_init(self, files: Any, /) -> None:
+        """The tables that a what-if names are read now, while the files are at hand."""
+        faults = FaultList()
+        for name, scenario in self.scenarios.items():
+            if scenario.what_if and names_files([scenario.what_if.add, scenario.what_if.change]):
+                with faults.at("scenarios", name, "what_if"):
+                    ChangedElements(self._elements, scenario.what_if).write_tables_in_place(files)
+        faults.raise_any()
+
+    @property
+    def _elements(self) -> dict[str, Any]:
+        return {section: getattr(self, section) for section in SECTIONS}
+
+    def changed_by(self, what_if: WhatIf | None) -> "Model":
+        """The system as a what-if has it, checked as a whole. Faults are counted from the scenario."""
+        if not what_if:
+            return self
+        own, faults = {key: getattr(self, key) for key in Model.model_fields if key != "scenarios"}, FaultList()
+        with faults.at("what_if"):
+            elements = ChangedElements(self._elements, what_if).keys
+            with placing_faults(what_if):
+                return validate(Model, own | elements)
+        raise InputError(faults.faults)
+
+    def as_run(self, name: str) -> "Model":
+        """With a scenario's what-if made part of the system."""
+        scenario = self.scenarios[name]
+        if not scenario.what_if:
+            return self
+        alone = {name: scenario.model_copy(update={"what_if": None})}
+        return self.changed_by(scenario.what_if).model_copy(update={"scenarios": alone})
 
     def dump(self) -> dict[str, Any]:
         """The model as plain data, with its tables written in place and no key at its default."""
@@ -66,5 +101,12 @@ class Model(Spec):
         faults = FaultList()
         for name, scenario in self.scenarios.items():
             with faults.at("scenarios", name):
-                check_scenario(self.topology, scenario, self.timezone)
+                self.check_scenario(scenario)
         faults.raise_any()
+
+    def check_scenario(self, scenario: Scenario) -> None:
+        topology = self.changed_by(scenario.what_if).topology
+        if not (topology.elements.reservoirs or topology.elements.nodes) and scenario.what_if:
+            raise refusal("leaves no reservoir or node to run on.", "what_if", "switch_off")
+        with explaining_absences(scenario.what_if):
+            check_scenario(topology, scenario, self.timezone)
