@@ -32,6 +32,7 @@ _FILTERS = (
     "moment",
     "counted",
     "mode_title",
+    "task_title",
     "column_title",
     "zone_title",
 )

@@ -29,6 +29,12 @@ TASK_TITLES = {
     "calibrate": "Calibrate",
     "ensemble": "Run an ensemble",
 }
+OBJECTIVE_TITLES = {
+    "revenue": "the most revenue",
+    "energy": "the most energy",
+    "priorities": "energy in the hours of highest priority",
+    "system_load": "covering a load with the least water",
+}
 _WINDOW_WORDS = {"mean": "mean", "total": "total", "min": "lowest", "max": "highest"}
 
 
@@ -78,6 +84,10 @@ def counted(count: int, noun: str) -> str:
 
 def mode_title(mode: str) -> str:
     return f"Mode {MODES[mode].value}: {_MODE_WORDS[mode]}" if mode in MODES else mode.replace("_", " ").capitalize()
+
+
+def task_title(task: str) -> str:
+    return TASK_TITLES[task]
 
 
 def column_title(column: str) -> str:

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrology.engine.clock import Duration, from_wall, local, to_wall
+from hydrology.engine.clock import DAY_S, HOUR_S, Duration, from_wall, local, to_wall
 from hydrology.engine.faults import KeyPath, refusal
 from hydrology.engine.measures import measure_of
 from hydrology.engine.series import Readings
 from hydrology.engine.spacing import row_length
 from hydrology.rows import Keys
 from hydrology.series_store import save_series
-from simulation.models import Run
+from simulation.models import Run, System
 from simulation.result_store import stored_results
 from simulation.scenario_series import series_in
 from simulation.systems import put
+
+_RUNS_SEARCHED = 40
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,23 @@ class EarlierRun:
             "end": self._text(end[0]),
             "initial_state": summary["state"],
             "initial_level_m": {},
+            "units_at_start": self._units_at_end(),
         }
         return Sequel(keys, list(lists))
+
+    def _units_at_end(self) -> Keys:
+        """A step of a day or more does not tell which units ran at its end."""
+        found: Keys = {}
+        if Duration.parse(self.summary["step"]).longest_s >= DAY_S:
+            return found
+        for unit in (f"{name}.{own}" for name, plant in self.summary["plants"].items() for own in plant["units"]):
+            doing = np.sign(self.results.columns[f"{unit}.power_mw"][:])
+            last_m3s = float(self.results.columns[f"{unit}.discharge_m3s"][-1:][0])
+            state = {"discharge_m3s": last_m3s} if doing[-1] else {}
+            for change in np.flatnonzero(doing != doing[-1])[-1:]:
+                state["for_h"] = float(self.edges[-1] - self.edges[change + 1]) / HOUR_S
+            found |= {unit: state} if state else {}
+        return found
 
     def _text(self, time: int) -> str:
         """With an offset only where the wall time comes twice."""
@@ -90,3 +107,9 @@ class EarlierRun:
         )
         tells_its_step = stamp == "instant" or (len(times) > 1 and row_length(times, zone) == step)
         return {"series": row.key} | ({} if tells_its_step else {"step": self.summary["step"]})
+
+
+def outlooks(system: System) -> dict[Run, Keys]:
+    """The levels and water values of a system's latest long-term runs."""
+    runs = system.runs.filter(status=Run.Status.DONE, task="optimise", infeasible=False)[:_RUNS_SEARCHED]
+    return {run: own for run in runs if (own := stored_results(run.pk).summary.get("outlook"))}

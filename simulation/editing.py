@@ -18,10 +18,11 @@ from simulation.addresses import Address
 from simulation.curve_models import CurveUpload
 from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.engine.model import Model
-from simulation.models import System
+from simulation.models import Scenario, System
 from simulation.references import Reference, Renaming, references_to, rename_key
 from simulation.rewiring import attach_reach, detach_reach
-from simulation.systems import save_elements, system_keys
+from simulation.systems import save_elements, system_keys, system_model
+from simulation.what_if_edits import changed_keys, follow_element, set_what_if
 
 
 @dataclass
@@ -51,11 +52,17 @@ def gone(address: Address) -> str:
 
 
 @contextmanager
-def _turn(system: System) -> Iterator[tuple[Keys, dict[str, Keys]]]:
-    """The keys of a system and of its scenarios, to be changed in place. Other edits wait meanwhile."""
+def _turn(system: System, within: Scenario | None) -> Iterator[tuple[Keys, dict[str, Keys]]]:
+    """The keys of a system and of its scenarios, to be changed in place. Other edits wait meanwhile.
+
+    `within` a scenario they are those of its what-if, and it alone is changed.
+    """
     with transaction.atomic():
         if not System.objects.filter(pk=system.pk).update(revision=F("revision") + 1):
             raise refusal("Someone has deleted this system meanwhile.")
+        if within:
+            yield from _what_if_turn(system, within)
+            return
         rows = list(system.scenarios.select_for_update())
         keys, scenarios = system_keys(system), {row.name: deepcopy(row.keys) for row in rows}
         yield keys, scenarios
@@ -63,6 +70,16 @@ def _turn(system: System) -> Iterator[tuple[Keys, dict[str, Keys]]]:
         for row in rows:
             if scenarios[row.name] != row.keys:
                 system.scenarios.filter(pk=row.pk).update(keys=scenarios[row.name])
+
+
+def _what_if_turn(system: System, within: Scenario) -> Iterator[tuple[Keys, dict[str, Keys]]]:
+    if (row := system.scenarios.select_for_update().filter(pk=within.pk).first()) is None:
+        raise refusal("Someone has deleted this scenario meanwhile.")
+    model = system_model(system, {})
+    keys = changed_keys(model, row.keys)
+    yield keys, {row.name: row.keys}
+    set_what_if(row.keys, model, validate(Model, keys))
+    row.save()
 
 
 def save_element(
@@ -74,13 +91,14 @@ def save_element(
     ahead_of: str = "",
     *,
     with_parts: bool = False,
+    within: Scenario | None = None,
 ) -> list[str]:
     """Make, change or rename an element that is valid in itself. Gives what else was changed, in words.
 
     `seen` is its fingerprint when its form was opened. Scenarios follow a new name, but may be left incomplete.
     It keeps its place in the order, unless it is to go `ahead_of` another, and its parts, unless it comes `with_parts`.
     """
-    with _turn(system) as (keys, scenarios):
+    with _turn(system, within) as (keys, scenarios):
         if not address.exists(keys):
             raise refusal(gone(address))
         if fingerprint(keys, address) != seen:
@@ -95,10 +113,12 @@ def save_element(
             renaming = _renaming(keys, address, name, element)
             for scenario in scenarios.values():
                 renaming.follow(scenario)
+                follow_element(scenario, address, name, renaming.names)
             for reference in references_to(keys, address):
                 reference.point_at(name)
             rename_key(siblings, address.name, name)
-            _move_uploads(system, address, name)
+            if not within:
+                _move_uploads(system, address, name)
         moves = address.section == "reaches" and before.get("from") != element["from"]
         notes = detach_reach(keys, name) if moves and before else []
         kept = () if with_parts else address.kind.parts
@@ -147,16 +167,20 @@ def _renaming(system: Keys, address: Address, name: str | None, element: Keys | 
     return Renaming(names | {f"{fork}.{address.name}": name and f"{fork}.{name}" for fork in forks})
 
 
-def plan_removal(system: System, address: Address) -> Removal:
+def plan_removal(system: System, address: Address, within: Scenario | None = None) -> Removal:
     """Changes nothing."""
+    if within:
+        others = {key: deepcopy(own) for key, own in within.keys.items() if key != "what_if"}
+        return _remove(changed_keys(system_model(system, {}), within.keys), {within.name: others}, address)
     return _remove(system_keys(system), {row.name: row.keys for row in system.scenarios.all()}, address)
 
 
-def delete_element(system: System, address: Address) -> None:
-    with _turn(system) as (keys, scenarios):
+def delete_element(system: System, address: Address, within: Scenario | None = None) -> None:
+    with _turn(system, within) as (keys, scenarios):
         if not _remove(keys, scenarios, address).is_possible:
             raise refusal(f"The {address} cannot be deleted.")
-        _move_uploads(system, address, None)
+        if not within:
+            _move_uploads(system, address, None)
 
 
 def _remove(system: Keys, scenarios: dict[str, Keys], address: Address) -> Removal:
@@ -169,6 +193,7 @@ def _remove(system: Keys, scenarios: dict[str, Keys], address: Address) -> Remov
     for name, scenario in scenarios.items():
         renaming.dropped = []
         renaming.follow(scenario)
+        renaming.dropped += follow_element(scenario, address, None, renaming.names)
         if renaming.dropped:
             removal.dropped[name] = renaming.dropped
     if address.section == "reaches":

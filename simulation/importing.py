@@ -1,6 +1,7 @@
 """Stores an uploaded model. Everything is read and checked first, and then written in one transaction."""
 
 from dataclasses import dataclass, field
+from itertools import product
 
 from django.db import transaction
 
@@ -53,23 +54,22 @@ def import_model(model_file: ModelFile) -> Imported:
 
 
 def _with_states_in_place(model_file: ModelFile) -> Model:
-    """A stored scenario has no files, so it holds the state that it starts from."""
+    """A stored scenario has no files, so it holds the state that it starts from and the outlook that it ends by."""
     scenarios, faults = dict(model_file.model.scenarios), FaultList()
-    for name, scenario in scenarios.items():
-        if (state := scenario.initial_state) is None or state.file is None:
+    for name, key in product(scenarios, ("initial_state", "end_from")):
+        if (state := getattr(scenarios[name], key)) is None or state.file is None:
             continue
-        path = ("scenarios", name, "initial_state")
         try:
             model_file.files.content(state.file)
         except InputError as error:
             cure = (
                 "If another scenario's run is to write it, run that one with `hisweb run` first, or leave this "
-                "scenario out and go on from that run's page."
+                "scenario out and make it from that run in the browser."
             )
-            faults.add(f"{error.faults[0].reason} {cure}", *path, spot=state.file)
+            faults.add(f"{error.faults[0].reason} {cure}", "scenarios", name, key, spot=state.file)
             continue
-        with faults.at(*path):
-            scenarios[name] = scenario.model_copy(update={"initial_state": state.loaded(model_file.files)})
+        with faults.at("scenarios", name, key):
+            scenarios[name] = scenarios[name].model_copy(update={key: state.loaded(model_file.files)})
     faults.raise_any()
     return model_file.model.model_copy(update={"scenarios": scenarios})
 

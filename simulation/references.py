@@ -9,9 +9,10 @@ from simulation.addresses import Address
 from simulation.engine.element_kinds import SECTIONS
 from simulation.engine.limits import BOUNDS
 from simulation.engine.scenario import SERIES_BY_ELEMENT
-from simulation.scenario_series import keys_by_unit
+from simulation.scenario_series import is_by_plant, keys_by_unit
 
 _NAMING_KEYS = ("to", "from", "reservoir", "return_to", "supplied_by")
+_UNIT_PERIODS = {"outages": "outage", "must_run": "must-run period"}
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,11 @@ class Renaming:
         self._rekey(scenario, "measured", self._column)
         for key in ("level_m", "reaches"):
             self._rekey(scenario.get("initial_state", {}), key, self.name, "initial_state.")
-        if "outages" in scenario:
-            scenario["outages"] = [outage for outage in scenario["outages"] if self._follow_outage(outage)]
+        self._follow_scheduling(scenario)
+        for key in ("reserve_mw", "units_at_start"):
+            self._rekey(scenario, key, self.name)
+        for key in scenario.keys() & _UNIT_PERIODS:
+            scenario[key] = [entry for entry in scenario[key] if self._follow_unit(entry, _UNIT_PERIODS[key])]
         if "limits" in scenario:
             scenario["limits"] = [limit for limit in scenario["limits"] if self._follow_limit(limit)]
         if "sub_basin" in scenario and not self.of_units:  # its edge plant.pumps is no unit
@@ -126,10 +130,20 @@ class Renaming:
         for inner in keys.values() if isinstance(keys, dict) else keys if isinstance(keys, list) else ():
             self._follow_ratings(inner)
 
-    def _follow_outage(self, outage: Keys) -> bool:
-        if not (unit := self.name(outage["unit"])):
-            self.dropped.append(f"the outage of {outage['unit']}")
-        outage["unit"] = unit
+    def _follow_scheduling(self, scenario: Keys) -> None:
+        """What a task cannot do without keeps its last name, and is refused by that name."""
+        for key in ("final_level_m", "water_value_eur_m3"):
+            self._rekey(scenario, key, self.name)
+        for key in ("level_m", "water_value_eur_m3"):
+            self._rekey(scenario.get("end_from", {}), key, self.name, "end_from.")
+        for key in ("plan_mw", "price_eur_mwh", "priorities"):
+            if (key == "plan_mw" or is_by_plant(scenario.get(key))) and any(map(self.name, scenario.get(key, ()))):
+                self._rekey(scenario, key, self.name)
+
+    def _follow_unit(self, entry: Keys, noun: str) -> bool:
+        if not (unit := self.name(entry["unit"])):
+            self.dropped.append(f"the {noun} of {entry['unit']}")
+        entry["unit"] = unit
         return bool(unit)
 
     def _follow_limit(self, limit: Keys) -> bool:

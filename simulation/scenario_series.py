@@ -23,6 +23,11 @@ def keys_by_unit(operation: Keys) -> list[str]:
     return [key for key in operation if key in ("idle", _BY_UNIT.get(operation["mode"]))]
 
 
+def is_by_plant(given: Any) -> bool:
+    """Of a key that holds one series, or one for each plant."""
+    return isinstance(given, dict) and bool(given) and not given.keys() & Series.model_fields.keys()
+
+
 def series_in(keys: Keys) -> dict[KeyPath, Keys]:
     """By path, each in its full form."""
     return {path: Series.prepare(series, None) for path, series in _series(keys)}

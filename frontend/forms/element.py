@@ -16,7 +16,7 @@ from hydrology.engine.schema import Name, Spec, validate
 from hydrology.row_keys import Keys
 from simulation.addresses import Address
 from simulation.editing import fingerprint, gone, save_element
-from simulation.models import System
+from simulation.models import Scenario, System
 
 _CONTROLS: dict[str, Callable[[Keys, str], list[Control]]] = {
     "reservoirs": river_controls.reservoir,
@@ -43,12 +43,14 @@ class _Naming(Spec):
 
 
 class ElementForm(ModelPartForm):
-    def __init__(self, request: HttpRequest, system: System, keys: Keys, address: Address) -> None:
-        """`keys` are the system's. A new element starts with the choices that the query names."""
+    def __init__(
+        self, request: HttpRequest, system: System, keys: Keys, address: Address, within: Scenario | None = None
+    ) -> None:
+        """`keys` are the system's, `within` a scenario as its what-if has them. The query may fill in a new element."""
         is_sent = request.method == "POST"
         super().__init__(request.POST.dict() if is_sent else None)
         self.files = request.FILES
-        self.system, self.address = system, address
+        self.system, self.address, self.within = system, address, within
         self.notes: list[str] = []
         self._spoilt: set[KeyPath] = set()
         owner = address.owner.keys_in(keys) if address.owner else keys
@@ -60,7 +62,7 @@ class ElementForm(ModelPartForm):
         help_text = "scenarios follow a new name" * bool(address.name)
         items = [self.text("name", "Name", address.name, help_text), *show_all(self._controls, self._site)]
         others = [name for name in owner.get(address.section, ()) if name != address.name]
-        if others and address.section in _ORDERS:
+        if others and address.section in _ORDERS and not within:
             places = [("", "as it is" if address.name else "last"), *((name, f"ahead of {name}") for name in others)]
             items.append(self.choice("ahead_of", "Place in the order", "", places, _ORDERS[address.section]))
         titled = [item for item in items if isinstance(item, Group) and item.title]
@@ -87,7 +89,8 @@ class ElementForm(ModelPartForm):
         if self.errors:
             return None
         try:
-            self.notes = save_element(self.system, self.address, name, element, seen, self.typed("ahead_of"))
+            ahead_of = self.typed("ahead_of")
+            self.notes = save_element(self.system, self.address, name, element, seen, ahead_of, within=self.within)
         except InputError as error:
             self.data = {**self.data, "seen": self._now}  # they have been told of any change by now
             for fault in error.faults:

@@ -29,6 +29,7 @@ from plants.engine.characteristics import (
     OptimumAndMaximum,
     PowerByHead,
     PowerChart,
+    ReactiveByPower,
     SpecificConsumption,
 )
 from plants.engine.spec import TURBINE_KEYS
@@ -80,6 +81,14 @@ def _limit(key: str, label: str, *, optional: bool = True) -> OneOf:
     options = {
         "number": Option("fixed", [Number(key, f"{label}, {unit}", "none if empty" * optional, not optional)]),
         "table": Option("by net head", [Nested(key, [Rows(table, f"{label} by head")])], has(key, "head_m")),
+    }
+    return OneOf(key, label, options)
+
+
+def _reactive(key: str, label: str) -> OneOf:
+    options = {
+        "number": Option("fixed", [Number(key, f"{label}, Mvar", "empty: as the rating allows")]),
+        "table": Option("by power", [Nested(key, [Rows(ReactiveByPower, f"{label} by power")])], has(key, "power_mw")),
     }
     return OneOf(key, label, options)
 
@@ -140,7 +149,18 @@ def _unit(conduits: Choices) -> list[Control]:
     running: list[Control] = [
         _limit("idle_discharge_m3s", "Idle discharge"),
         Number("start_cost_eur", "Cost of a start, EUR"),
+        Number("stop_cost_eur", "Cost of a stop, EUR"),
         Number("max_ramp_m3s_per_h", "Fastest ramp, m³/s per h"),
+        Number("min_up_h", "Shortest run, h"),
+        Number("min_down_h", "Shortest rest, h"),
+        Number("rated_discharge_m3s", "Rated discharge, m³/s", "for the water of starts and stops"),
+        Number("start_water_m3", "Water of a start, m³", "empty: from the rated discharge"),
+        Number("stop_water_m3", "Water of a stop, m³", "empty: from the rated discharge"),
+    ]
+    reactive: list[Control] = [
+        Number("rated_mva", "Generator rating, MVA"),
+        _reactive("max_supplied_mvar", "Most supplied"),
+        _reactive("max_absorbed_mvar", "Most absorbed"),
     ]
     pumps = {"none": Option("none"), "pump": Option("it can pump", [Nested("pump", pump)])}
     return [
@@ -150,4 +170,5 @@ def _unit(conduits: Choices) -> list[Control]:
         Together(limits, "Limits"),
         Together([Listed("forbidden_zones", _zone)], "Forbidden zones", folds=True),
         Together(running, "Idling, starts and ramps"),
+        Together(reactive, "Reactive power", folds=True),
     ]

@@ -1,10 +1,11 @@
 """The routes of the pages."""
 
-from frontend.urls import elements, runs, scenarios, series, systems
+from frontend.urls import elements, runs, scenarios, series, systems, what_if
 
 urlpatterns = [
     *systems.urlpatterns,
     *scenarios.urlpatterns,
+    *what_if.urlpatterns,
     *runs.urlpatterns,
     *elements.urlpatterns,
     *series.urlpatterns,

@@ -29,13 +29,18 @@ def find_element(
     pk: int, section: str, name: str = "", part: str = "", key: str = "", *, must_exist: bool
 ) -> tuple[System, Keys, Address]:
     system = get_object_or_404(System, pk=pk)
-    keys, address = system_keys(system), Address(section, name)
+    keys = system_keys(system)
+    return system, keys, address_in(keys, section, name, part, key, must_exist=must_exist)
+
+
+def address_in(keys: Keys, section: str, name: str = "", part: str = "", key: str = "", *, must_exist: bool) -> Address:
+    address = Address(section, name)
     if section not in SECTIONS or (part and part not in address.kind.parts):
         raise Http404
     address = address.part(part, key) if part else address
     if must_exist and not address.exists(keys):
         raise Http404
-    return system, keys, address
+    return address
 
 
 def element_response(

@@ -117,6 +117,8 @@ def _save(request: HttpRequest, form: ScenarioForm) -> HttpResponse:
     if "run" in request.POST:
         return redirect("run", queue_run(scenario, cast(User, request.user), form.source).pk)
     messages.success(request, f"{scenario.name} is saved.")
+    if "what_if" in request.POST:
+        return redirect("what-if", scenario.pk)
     return redirect("system", scenario.system_id)
 
 

@@ -1,6 +1,6 @@
 """Makes a what-if's changes to a system's elements, and traces faults back to the key that caused them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
@@ -34,6 +34,9 @@ class ChangedElements:
             with faults.at("change", path):
                 self._change(path)
         faults.raise_any()
+
+    def plain(self) -> Keys:
+        return {section: {name: self._open(section, name) for name in self.keys[section]} for section in SECTIONS}
 
     def _open(self, section: str, name: str) -> Keys:
         """An element as plain keys that may be changed."""
@@ -113,10 +116,10 @@ class ChangedElements:
         return {key: read.get(key) for key in (whole.model_dump() if "file" in given else given)}
 
 
-def spell_out(units: Keys, name: str) -> None:
+def spell_out(units: Keys, name: str, but: Container[str] = ()) -> None:
     """If the name is of one among like units, as A2 is of `A: {count: 3}`, give each of those its own key."""
     for key, keys in list(units.items()) if name not in units else ():
-        count = keys.get("count")
+        count = None if key in but else keys.get("count")
         if isinstance(count, int) and name in (names := Unit.model_construct(count=min(count, 99)).names(key)):
             one = {own: value for own, value in keys.items() if own != "count"}
             entries = [(own, units.pop(own)) for own in list(units)]

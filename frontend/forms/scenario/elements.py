@@ -6,6 +6,7 @@ from frontend.forms.scenario.fields import Part, ScenarioFields, Section, field_
 from frontend.forms.scenario.gates import GateControl
 from frontend.forms.scenario.operation import OperationControl
 from frontend.forms.scenario.series import SeriesAt
+from frontend.forms.scenario.unit_rows import UnitStates
 from hydrology.rows import Keys
 from simulation.engine.topology import Topology
 from simulation.systems import put
@@ -82,6 +83,9 @@ class ElementSections:
 
     def _plant(self, name: str) -> Group:
         self.parts.append(control := OperationControl(self.form, name))
+        self.parts.append(states := UnitStates(self.form, name))
+        reserve = self._series("reserve_mw", name, "Spinning reserve")
+        control.seldom.items += [Group([reserve.group], "Reserve", folded=not reserve.is_given), states.group]
         return control.group
 
     def read(self, keys: Keys) -> None:

@@ -1,6 +1,7 @@
 """What the parts of the scenario form share: the system, the keys that are edited, and the long lists of choices."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
@@ -10,7 +11,7 @@ from django.http import QueryDict
 
 from frontend.forms.controls import Choices, Group, ModelPartForm, When
 from frontend.wording import column_title
-from hydrology.engine.faults import KeyPath
+from hydrology.engine.faults import InputError, KeyPath
 from hydrology.engine.measures import measure_of
 from hydrology.rows import Keys
 from hydrology.series_models import Series
@@ -20,6 +21,7 @@ from simulation.engine.model import Model
 from simulation.models import System
 from simulation.scenario_series import series_in
 from simulation.systems import system_model
+from simulation.what_if_edits import what_if_of
 
 _SPARE_ROWS = 4
 
@@ -64,7 +66,9 @@ class ScenarioFields(ModelPartForm):
     def __init__(self, data: Any, system: System, keys: Keys) -> None:
         super().__init__(None if data is None else data.copy())
         self.system, self.keys = system, keys
-        self.model = system_model(system, {})
+        self.model, self.what_if = system_model(system, {}), what_if_of(keys)
+        with suppress(InputError):  # it is told when the form is checked
+            self.model = self.model.changed_by(self.what_if)
         self.offered: set[KeyPath] = set()  # the paths that have a control
         used = [series["series"] for series in series_in(keys).values() if "series" in series]
         stored = Series.objects.filter(Q(basin=system) | Q(basin=None) | Q(key__in=used))
@@ -115,8 +119,8 @@ class ScenarioFields(ModelPartForm):
 
 
 def section_of_rows(title: str, rows: list[Group], last: str) -> Section:
-    more = Group(when=When(last), button=("More rows", title.lower()))
-    return Section(title, Group([*rows, more]), title.lower())
+    anchor = title.lower().replace(" ", "-")
+    return Section(title, Group([*rows, Group(when=When(last), button=("More rows", anchor))]), anchor)
 
 
 def _possible_columns(model: Model) -> list[str]:

@@ -12,11 +12,10 @@ from frontend.forms.scenario.fields import Part, ScenarioFields, Section
 from frontend.forms.scenario.leftovers import Leftovers
 from frontend.forms.scenario.limits import LimitRows
 from frontend.forms.scenario.measured import MeasuredRows
-from frontend.forms.scenario.outages import OutageRows
-from frontend.forms.scenario.series import SeriesAt
 from frontend.forms.scenario.series_file import series_file_section
 from frontend.forms.scenario.sub_basin import SubBasinSection
 from frontend.forms.scenario.tasks import TaskSections
+from frontend.forms.scenario.unit_rows import MUST_RUN, OUTAGES, UnitRows
 from frontend.wording import moment, zone_title
 from hydrology.engine.faults import Fault, InputError
 from hydrology.formats.files import UploadedFiles
@@ -42,10 +41,9 @@ class ScenarioForm(ScenarioFields):
         self.tasks = TaskSections(self)
         period, self.sub_basin = self._period(name), SubBasinSection(self, feeder)
         elements = ElementSections(self, self.sub_basin.inside)
-        rows = OutageRows(self), LimitRows(self), MeasuredRows(self)
-        price = SeriesAt(self, ("price_eur_mwh",), "Price, for the revenue")
+        rows = UnitRows(self, OUTAGES), UnitRows(self, MUST_RUN), LimitRows(self), MeasuredRows(self)
         self.leftovers = Leftovers(self)
-        self.parts: list[Part] = [self.leftovers, self.sub_basin, elements, *rows, price, self.tasks]
+        self.parts: list[Part] = [self.leftovers, self.sub_basin, elements, *rows, self.tasks]
         is_divisible = len(self.model.topology.places) > 1 or "sub_basin" in keys
         self.sections = [
             *filter(None, [self.leftovers.section]),
@@ -55,7 +53,6 @@ class ScenarioForm(ScenarioFields):
             series_file_section(self),
             *elements.sections,
             *(part.section for part in rows),
-            Section("Market", Group([price.group]), "market"),
         ]
 
     def _period(self, name: str) -> Section:
@@ -112,6 +109,8 @@ class ScenarioForm(ScenarioFields):
             keys["description"] = self.keys.get("description", "")
         if self.typed("initial_state"):
             keys["initial_state"] = self.keys["initial_state"]
+        if self.what_if:
+            keys["what_if"] = self.keys["what_if"]
         for part in self.parts:
             part.read(keys)
         return keys

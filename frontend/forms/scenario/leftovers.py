@@ -10,7 +10,8 @@ from simulation.scenario_names import names_gone
 from simulation.scenario_series import series_in
 
 _CHOICES = [("", "undecided"), ("drop", "drop them")]
-_IN_ROWS = ("limits", "measured", "outages", "sub_basin")
+_WITHOUT_PATHS = ("limits", "measured", "outages", "must_run", "sub_basin", "what_if")
+_BY_NAME = ("initial_level_m", "operation", "final_level_m", "water_value_eur_m3", "units_at_start")
 
 
 class Leftovers:
@@ -29,16 +30,14 @@ class Leftovers:
     def _paths(self) -> Iterator[KeyPath]:
         """Limits and measured series have rows of their own, whatever they name."""
         form = self.form
-        paths: list[KeyPath] = [
-            (key, name) for key in ("initial_level_m", "operation") for name in form.keys.get(key, {})
-        ]
+        paths: list[KeyPath] = [(key, name) for key in _BY_NAME for name in form.keys.get(key, {})]
         paths += [
             path
             for path in series_in(form.keys)
             if path[0] not in ("limits", "measured") and (path[0] != "operation" or path[:2] in form.offered)
         ]
         yield from (path for path in paths if path not in form.offered)
-        edited = {*_IN_ROWS, *(path[0] for path in (*form.offered, *form.paths, *paths))}
+        edited = {*_WITHOUT_PATHS, *(path[0] for path in (*form.offered, *form.paths, *paths))}
         yield from ((key,) for key, given in form.keys.items() if given and key not in edited)
         places = form.given(("sub_basin", "elements")) or []
         yield from (("sub_basin", "elements", name) for name in places if name not in form.model.topology.places)

@@ -30,7 +30,9 @@ class OperationControl:
         name, mode = self.name, self.keys.get("mode")
         modes = [(own, mode_title(own)) for own in MODE_NAMES if plant.turbines or own in (*PUMPING_MODES, mode)]
         pumping = "To pump, give a negative order in Mode 3, 7 or 8." if plant.pumps else ""
-        self.group = Group([Group([form.choice(name, "Mode", mode, [("", "none"), *modes], pumping)], size="wide")])
+        self.group = Group(
+            [Group([form.choice(name, "Mode", mode, [("", "none: a plan decides"), *modes], pumping)], size="wide")]
+        )
 
         self._add_series(("energy_mwh",), "Energy", _BY_ENERGY)
         self._add_series(("power_mw",), "Power", _BY_POWER)
@@ -52,7 +54,9 @@ class OperationControl:
         aim = Group([Group([self.aim], size="wide"), self.chart.group], "Choice of units", When(name, _CHOOSING))
         aim.folded = "unit_choice" not in self.keys
         idling = Group(title="Idling", folded="idle" not in self.keys)
-        self.group.items += [self.shares.group, Group([aim, idling], when=When(name))]
+        idling.when = When(name)
+        self.seldom = Group([aim, idling])
+        self.group.items += [self.shares.group, self.seldom]
         for unit, facts in plant.each_unit.items():
             if facts.idle_discharge_m3s is not None:
                 self._add_series(("idle", unit), f"{unit} spins without load while this is 1", MODE_NAMES, idling)

@@ -5,6 +5,8 @@ from typing import Protocol
 
 from frontend.forms.controls import Group, When
 from frontend.forms.scenario.fields import ScenarioFields, Section
+from frontend.forms.scenario.objective import MarketSection, ObjectiveSection
+from frontend.forms.scenario.plan import EndSection, PlanSection
 from frontend.wording import TASK_TITLES
 from hydrology.rows import Keys
 
@@ -20,6 +22,10 @@ class TaskPart(Protocol):
 
 _PARTS: list[Callable[[ScenarioFields], TaskPart]] = [
     # In the order of the form. Each puts the paths that it edits into `form.offered`.
+    ObjectiveSection,
+    MarketSection,
+    PlanSection,
+    EndSection,
 ]
 
 
