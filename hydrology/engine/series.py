@@ -1,6 +1,6 @@
 """The spec of a series, and the dated values that a file or the database holds for it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated, Any, Literal, Protocol, TypeAlias
@@ -12,14 +12,16 @@ from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model
 from hydrology.engine.clock import DurationText, Times
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.schema import Name, Number, Spec, Text
+from hydrology.engine.schema import Name, Number, Spec, Text, validate
 from hydrology.engine.seasons import DayOfYear
 from hydrology.formats.dates import YEARS
+from hydrology.formats.limits import MOST_SERIES
 from hydrology.formats.zones import zone_named
 
 FILE_OPTIONS = ("file", "column", "timezone", "date_order", "decimal", "duplicates", "year", "missing")
 """The keys that say how a file is read, as opposed to what its values mean."""
 
+_SOURCES = ("value", "values", "yearly", "file", "series")
 
 Flags: TypeAlias = NDArray[np.uint8]
 
@@ -69,14 +71,13 @@ class ReadOptions(Spec):
 
 
 class Series(Spec):
-    reserved = ("members",)
-
     value: Number | None = None
     values: list[Number | None] | None = None
     yearly: Annotated[dict[DayOfYear, Number], Field(min_length=1)] | None = None
     file: Text | None = None
     column: Text | None = None
     series: Text | None = None
+    members: Annotated[list["Series"], Field(min_length=1, max_length=MOST_SERIES)] | None = None
 
     stamp: Literal["start", "end", "instant"] | None = None  # as stored with the series, or else start
     step: DurationText | None = None
@@ -93,16 +94,29 @@ class Series(Spec):
 
     @classmethod
     def prepare(cls, data: Any, context: Any) -> Any:
+        if isinstance(data, Mapping) and data.get("members") is not None:
+            return {"members": _whole_members(data, context)}
         if isinstance(data, Mapping | Series):
             return data
         return {"values": data} if isinstance(data, list | tuple) else {"value": "" if data is None else data}
 
     def check(self) -> None:
-        if sum(source is not None for source in (self.value, self.values, self.yearly, self.file, self.series)) != 1:
+        if any(member.members for member in self.members or ()):
+            raise refusal("a member cannot have members of its own.", "members")
+        if sum(getattr(self, source) is not None for source in (*_SOURCES, "members")) != 1:
             raise refusal("a series is a number, a list, or has one of the keys values, yearly, file and series.")
         for option in FILE_OPTIONS:
             if self.file is None and getattr(self, option) is not None:
                 raise refusal("applies only to a series from a file.", option)
+
+    @property
+    def singles(self) -> list["Series"]:
+        """Its members, or else itself."""
+        return self.members or [self]
+
+    def rewritten(self, rewrite: Callable[["Series"], "Series"]) -> "Series":
+        """As `rewrite` would have it, or each of its members."""
+        return self.model_copy(update={"members": list(map(rewrite, self.members))}) if self.members else rewrite(self)
 
     @property
     def read_options(self) -> ReadOptions:
@@ -112,6 +126,23 @@ class Series(Spec):
     def _shortest_form(self, handler: SerializerFunctionWrapHandler) -> Any:
         keys = handler(self)
         return next(iter(keys.values())) if set(keys) in ({"value"}, {"values"}) else keys
+
+
+def _whole_members(data: Mapping[str, Any], files: Any) -> list[Any]:
+    """Each member as a series of its own, with the options that stand beside `members`."""
+    given, shared = data["members"], {key: value for key, value in data.items() if key != "members"}
+    if others := [key for key in _SOURCES if key != "file" and key in shared]:
+        raise refusal("has no use beside members; leave one of them out.", others[0])
+    first = validate(Series, shared if "file" in shared else shared | {"value": 0})
+    if given == "all" and first.file and hasattr(files, "member_columns"):
+        given = files.member_columns(first)
+    elif not isinstance(given, list | tuple):
+        raise refusal("expected a list of columns, or all beside a file.", "members")
+    elif first.column:
+        raise refusal("has no use beside a list of members; leave it out.", "column")
+    if first.file:
+        return [shared | {"column": column} for column in given]
+    return [member if isinstance(member, Series) else shared | dict(Series.prepare(member, files)) for member in given]
 
 
 @dataclass(frozen=True)

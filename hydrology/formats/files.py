@@ -41,6 +41,12 @@ class Files(ABC):
             self._series_files[key] = open_series_file(series.file, self.content(series.file), *key[1:])
         return self._series_files[key]
 
+    def member_columns(self, series: Series) -> list[str]:
+        """The names of all the series in a file, or of all that go by `series.column`."""
+        file = self.series_file(series, "UTC")
+        found = file.all_called(series.column) if series.column else file.columns
+        return [column.name for column in found or [file.find(series.column)]]
+
     def readings(self, series: Series, zone: str) -> Readings:
         file = self.series_file(series, zone)
         return file.readings(file.find(series.column))

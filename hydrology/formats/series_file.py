@@ -42,6 +42,7 @@ class SeriesFile:
         require_within(name, len(columns), MOST_SERIES, "series")
         self.name, self.format, self.options, self._zone = name, kind, options, zone
         self._all = _named_apart(columns)
+        self._by_name = {column.name: column for column in self._all}
         self.columns = [column for column in self._all if column.is_listed]
         self._readings: dict[Column, Readings] = {}
 
@@ -52,9 +53,7 @@ class SeriesFile:
             if len(self.columns) > 1:
                 raise self._which(f"holds {len(self.columns)} series", self.columns)
             return self.columns[0]
-        found = [self._all[at] for at in Row(0, [column.name for column in self._all]).find(name)]
-        found = found or [column for column in self._all if Row(0, list(column.aliases)).find(name)]
-        found = [column for column in found if column.is_listed] or found
+        found = self.all_called(name)
         if len(found) > 1:
             raise self._which(f"{len(found)} columns are called {name}", found)
         if not found:
@@ -62,6 +61,13 @@ class SeriesFile:
             reason = f"has no column {name}; {suggest(name, names)}"
             raise Question(reason, self.name, "column", dict(zip(names, names, strict=True)))
         return found[0]
+
+    def all_called(self, name: str) -> list[Column]:
+        if (exact := self._by_name.get(name)) and exact.is_listed:
+            return [exact]
+        found = [self._all[at] for at in Row(0, [column.name for column in self._all]).find(name)]
+        found = found or [column for column in self._all if Row(0, list(column.aliases)).find(name)]
+        return [column for column in found if column.is_listed] or found
 
     def _which(self, reason: str, columns: list[Column]) -> Question:
         names = [column.name for column in columns]

@@ -1,19 +1,25 @@
 """Brings a scenario's series onto its clock, and checks them."""
 
+from functools import partial
+
 import numpy as np
 
 from hydrology.engine.alignment import Trace, trace
 from hydrology.engine.clock import Clock, Duration, instant, say
 from hydrology.engine.faults import FaultList, KeyPath, refusal
 from hydrology.engine.kernel.records import Floats
-from hydrology.engine.series import SeriesSource
+from hydrology.engine.measures import Measure
+from hydrology.engine.series import Series, SeriesSource
+from simulation.engine.calibrate.record import check_record
 from simulation.engine.columns import result_columns
+from simulation.engine.ensemble.members import gather_members
 from simulation.engine.gauged_flows import gauged_flow
 from simulation.engine.inputs import Inputs
 from simulation.engine.limits import DependentBound
 from simulation.engine.model import Model
 from simulation.engine.series_checks import check_values
 from simulation.engine.state import State
+from simulation.engine.study_inputs import StudyInputs
 from simulation.engine.sub_basin import Cut, severed_ties
 from simulation.engine.validity import with_curves_in_force
 
@@ -29,7 +35,9 @@ def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
     model, of_curves = with_curves_in_force(whole, name, int(clock.edges[0]), int(clock.edges[-1]))
     cut = Cut(model.topology, scenario.sub_basin.elements) if scenario.sub_basin else None
     topology = cut.topology if cut else model.topology
-    inputs = Inputs(model, name, clock, topology, source=None if scenario.task == "simulate" else source)
+    inputs = Inputs(model, name, clock, topology)
+    if scenario.task != "simulate":
+        inputs = StudyInputs(model, name, clock, topology, source=source, whole=whole)
     inputs.warnings += [str(own) for own in of_curves if own.path[1] in getattr(inputs.elements, str(own.path[0]))]
     if what_if:
         inputs.warn(f"in this run {'; '.join(what_if.deeds())}.", "what_if")
@@ -45,24 +53,34 @@ def gather(model: Model, name: str, source: SeriesSource) -> Inputs:
         with faults.at("scenarios", name, "initial_state"):
             _start_from(inputs, scenario.initial_state.loaded(source))
     _choose_limits(inputs, columns)
+    read, varied = partial(read_trace, source=source, model=whole), []
     for path, series, measure in scenario.series():
         if not _is_used(inputs, path, columns):
             continue
+        if scenario.varies(path, series):
+            varied.append((path, series, measure))
+            continue
         found = None
         with faults.at("scenarios", name, *path):
-            if series.rating:
-                found = gauged_flow(series, measure, clock, source, whole)
-            else:
-                found = trace(series, measure, clock, source)
+            found = read(series, measure, clock)
             for note in found.notes:
                 inputs.warn(note, *path)
             (_add_measured if path[0] == "measured" else _add_input)(inputs, path, found)
-        reservoir, _, quantity = str(path[-1]).partition(".")
-        if found and path[0] == "measured" and quantity == "level_m" and reservoir in inputs.elements.reservoirs:
-            with faults.at("scenarios", name, "initial_level_m", reservoir):
-                _follow_measured_level(inputs, reservoir, found)
+        place, _, quantity = str(path[-1]).partition(".")
+        if found and path[0] == "measured" and quantity == "level_m":
+            with faults.at("scenarios", name, "initial_level_m", place):
+                _follow_measured_level(inputs, place, found)
+    with faults.at("scenarios", name):
+        if isinstance(inputs, StudyInputs) and scenario.has_members:
+            gather_members(inputs, varied, read, _add_input)
     faults.raise_any()
     return inputs
+
+
+def read_trace(series: Series, measure: Measure, clock: Clock, source: SeriesSource, model: Model) -> Trace:
+    if series.rating:
+        return gauged_flow(series, measure, clock, source, model)
+    return trace(series, measure, clock, source)
 
 
 def _choose_limits(inputs: Inputs, columns: set[str]) -> None:
@@ -129,6 +147,9 @@ def _require_known(inputs: Inputs, values: Floats, found: Trace) -> None:
 
 def _add_measured(inputs: Inputs, path: KeyPath, found: Trace) -> None:
     values = inputs.measured[str(path[1])] = found.over(inputs.clock.edges)
+    if isinstance(inputs, StudyInputs) and inputs.scenario.task == "calibrate":
+        inputs.records[str(path[1])] = found
+        check_record(inputs, str(path[1]), found)
     if np.isnan(values).all():
         inputs.warn("has no value in the scenario's period, so it is not scored.", *path)
     elif len(found.times) > 2 and np.median(np.diff(found.times)) > 1.5 * inputs.clock.step.longest_s:
@@ -136,17 +157,18 @@ def _add_measured(inputs: Inputs, path: KeyPath, found: Trace) -> None:
 
 
 def _follow_measured_level(inputs: Inputs, name: str, levels: Trace) -> None:
-    """Take a reservoir's start level and its restarts from the record, as the scenario asks."""
-    at_starts = levels.at(inputs.clock.edges[:-1])
+    """Take a place's start level, and a reservoir's restarts, from the record, as the scenario asks."""
+    at_starts, reservoir = levels.at(inputs.clock.edges[:-1]), inputs.elements.reservoirs.get(name)
     if inputs.scenario.initial_level_m.get(name) == "measured":
         if np.isnan(at_starts[0]):
             raise refusal(
                 f"{name}.level_m has no value at the start, {inputs.when(0)}. A row holds the level at its step's end, "
                 "so the row before the start is needed; readings at their own time take stamp: instant."
             )
-        inputs.model.reservoirs[name].require_within_limits(float(at_starts[0]))
+        if reservoir:
+            reservoir.require_within_limits(float(at_starts[0]))
         inputs.initial_level_m[name] = float(at_starts[0])
-    if inputs.scenario.restart_every:
+    if reservoir and inputs.scenario.restart_every:
         inputs.restart_level_m[name] = _restarts(inputs, name, at_starts, Duration.parse(inputs.scenario.restart_every))
 
 

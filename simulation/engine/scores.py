@@ -33,19 +33,19 @@ def score(simulated: Floats, measured: Floats) -> Scores:
         bias=float(error.mean()),
         mae=float(np.abs(error).mean()),
         rmse=math.sqrt(squared),
-        nse=1 - squared / float(measured.var()) if _varies(measured) else None,
+        nse=1 - squared / float(measured.var()) if varies(measured) else None,
         kge=_kling_gupta(simulated, measured),
         mape_percent=100 * float(np.abs(error[nonzero] / measured[nonzero]).mean()) if nonzero.any() else None,
     )
 
 
-def _varies(values: Floats) -> bool:
+def varies(values: Floats) -> bool:
     return bool(np.ptp(values) > 1e-12 * np.abs(values).max())
 
 
 def _kling_gupta(simulated: Floats, measured: Floats) -> float | None:
     """The efficiency of Gupta et al. (2009): from the correlation and the ratios of spread and of mean."""
-    if not (_varies(simulated) and _varies(measured) and measured.mean() != 0):
+    if not (varies(simulated) and varies(measured) and measured.mean() != 0):
         return None
     correlation = np.corrcoef(simulated, measured)[0, 1]
     return 1 - math.hypot(correlation - 1, simulated.std() / measured.std() - 1, simulated.mean() / measured.mean() - 1)

@@ -52,12 +52,21 @@ def check_values(inputs: Inputs, path: KeyPath, found: Trace) -> None:
 def _may_be_negative(inputs: Inputs, path: KeyPath) -> bool:
     match path:
         case ("inflow_m3s", name):
-            return name not in inputs.elements.reaches
+            return name not in inputs.elements.reaches or name in inputs.topology.unsteady_reaches
         case ("sub_basin", "edge_m3s", name):
-            return inputs.topology.exit(str(name)) in inputs.elements.reservoirs
+            below = inputs.topology.exit(str(name))
+            return below in inputs.elements.reservoirs or (below is not None and inputs.topology.is_unsteady(below))
         case ("limits", _, bound):
             return bound != "max_change"
-    return path[0] in ("price_eur_mwh", "peak_price_eur_mwh", "priorities", "load_mw", "plan_mw", "sub_basin")
+    return path[0] in (
+        "price_eur_mwh",
+        "peak_price_eur_mwh",
+        "priorities",
+        "load_mw",
+        "plan_mw",
+        "level_m",
+        "sub_basin",
+    )
 
 
 def _directions(inputs: Inputs, path: KeyPath) -> tuple[bool, bool]:

@@ -1,5 +1,7 @@
 """How a task and whoever started it keep in touch."""
 
+from simulation.engine.crew import Crew
+
 
 class Watch:
     """This one hears nothing. `advance` and `tell` may raise, to end the task without a result."""
@@ -16,3 +18,7 @@ class Watch:
     def wants_result(self) -> bool:
         """Whether a search is to stop, and give the best that it has."""
         return False
+
+    def crew(self) -> Crew:
+        """Who runs the members or the candidates."""
+        return Crew()
