@@ -100,7 +100,7 @@ def _is_used(inputs: Inputs, path: KeyPath, columns: set[str]) -> bool:
             return False
         case ("limits", index, _):
             return index in inputs.limits
-        case ("measured" | "sub_basin", *_) | (_,):
+        case ("measured" | "sub_basin" | "peak", *_) | (_,):
             return True
     owner, elements = str(path[1]).partition(".")[0], inputs.elements
     is_place = owner in inputs.topology.places and owner not in inputs.topology.edges

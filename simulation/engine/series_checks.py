@@ -60,7 +60,7 @@ def _may_be_negative(inputs: Inputs, path: KeyPath) -> bool:
             return bound != "max_change"
     return path[0] in (
         "price_eur_mwh",
-        "peak_price_eur_mwh",
+        "peak",
         "priorities",
         "load_mw",
         "plan_mw",
