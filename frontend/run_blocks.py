@@ -3,11 +3,15 @@
 from collections.abc import Callable, Iterable
 
 from frontend.blocks import Block, Verdict
+from frontend.schedule_blocks import schedule_blocks
+from frontend.tariff_blocks import tariff_blocks
 from frontend.wording import verdict
 from simulation.engine.results import Readable
 
 _MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
     # In the order of the page. Each gives nothing unless the summary has its key.
+    schedule_blocks,
+    tariff_blocks,
 ]
 
 

@@ -49,6 +49,7 @@ class Panel:
     lines: list[Line]
     bounds: list[Bound] = field(default_factory=list)
     fans: list[Fan] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)  # if it has any, a line's values are the numbers of these
 
     @property
     def line_count(self) -> int:

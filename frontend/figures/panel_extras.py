@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from frontend.figures.panel_choice import Panel, Panels
+from frontend.figures.schedule_panels import add_schedule
 
 _EXTRAS: list[Callable[[Panels, str, list[Panel]], None]] = [
     # Each may add to a subject's panels, or append some. Links count on the order of those that are there.
+    add_schedule,
 ]
 
 

@@ -23,6 +23,10 @@ _LINES: dict[str, dict[str, Any]] = {
     "spill": {"color": "#9553a8", "width": 1.2, "dash": "8px,2px,2px,2px"},
     "simulated": {"color": "#3b8cf0", "width": 2.4},
     "measured": {"color": "#1b2430", "width": 1.3, "dash": "3px,2px"},
+    "given": {"color": "#b45f06", "width": 1.6, "dash": "6px,3px"},
+    "price": {"color": "#a07d00", "width": 1.8},
+    "generating": {"color": "#3b8cf0", "width": 12},
+    "pumping": {"color": "#9553a8", "width": 5},
     "part-0": {"color": "#3b8cf0", "width": 2},
     "part-1": {"color": "#9553a8", "width": 1.6, "dash": "8px,2px,2px,2px"},
     "part-2": {"color": "#2e8b72", "width": 1.6, "dash": "6px,3px"},
@@ -31,6 +35,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "part-5": {"color": "#6a7788", "width": 1.2},
 }
 _RANKS = {"simulated": 1, "measured": 2, "limit": 4}
+_DECIMALS = {"m": 3, "%": 1, "EUR/m³": 5}
 _CROWDED_STEPS = 1000
 """With more steps than this on the axis, lines are drawn finer, or they would run together."""
 
@@ -71,7 +76,7 @@ class Tracer:
             "meta": {"role": line.role, "column": line.column},
             "legendrank": _RANKS.get(line.role, 3),
             "line": style,
-            "hovertemplate": f"%{{y:,.{3 if is_line or measure.unit == 'm' else 2}f}} {measure.unit}",
+            "hovertemplate": f"%{{y:,.{_DECIMALS.get(measure.unit, 3 if is_line else 2)}f}} {measure.unit}",
             "x": self.places(times),
             "y": [None if math.isnan(point) else point for point in points.round(6).tolist()],
         }

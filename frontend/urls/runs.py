@@ -1,8 +1,9 @@
 from django.urls import path
 
-from frontend.views import runs
+from frontend.views import comparison, runs
 
 urlpatterns = [
+    path("systems/<int:pk>/compare/", comparison.page, name="compare"),
     path("runs/<int:pk>/", runs.detail, name="run"),
     path("runs/<int:pk>/progress/", runs.progress, name="run-progress"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),

@@ -4,6 +4,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 
 from hisweb.api.description import reference
 from hydrology.api.series import Issues, SeriesList, Values
+from simulation.api.comparison import Comparison
 from simulation.api.elements import Curves, Elements
 from simulation.api.runs import Runs
 from simulation.api.scenarios import Scenarios
@@ -34,6 +35,7 @@ urlpatterns = [
     path("scenarios/", Scenarios.as_view(_LIST | _CREATE), name="scenarios-list"),
     path("scenarios/<int:pk>/", Scenarios.as_view(_READ | _PUT | _DELETE | _PATCH), name="scenarios-detail"),
     path("runs/", Runs.as_view(_LIST | _CREATE), name="runs-list"),
+    path("runs/compare/", Comparison.as_view({"get": "compare"}), name="runs-compare"),
     path(_RUN, Runs.as_view(_READ), name="runs-detail"),
     path(f"{_RUN}cancel/", Runs.as_view({"post": "cancel"}), name="runs-cancel"),
     path(f"{_RUN}results/", Runs.as_view({"get": "results"}), name="runs-results"),
