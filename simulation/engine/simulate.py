@@ -7,7 +7,7 @@ from importlib.metadata import version
 import numpy as np
 
 from hydrology.engine.clock import iso_texts
-from hydrology.engine.kernel.jit import is_on_disk
+from hydrology.engine.kernel.jit import load
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.arrays import Arrays, blank_network
 from simulation.engine.balance import Balance, Ledger
@@ -35,10 +35,7 @@ _UNIT_STEPS_BETWEEN_REPORTS = 50_000
 
 def load_engine(tell: Callable[[str], None] = lambda _: None) -> None:
     """Load the compiled kernel, and `tell` the user if it has to be compiled first."""
-    if not getattr(run_steps, "signatures", True):
-        if not is_on_disk(run_steps):
-            tell(COMPILING)
-        run_steps(blank_network({}), 0, 0)
+    load(run_steps, lambda: run_steps(blank_network({}), 0, 0), lambda: tell(COMPILING))
 
 
 def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None) -> Results:

@@ -3,13 +3,18 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import register_jitable
+
+from hydrology.engine.kernel.parts import PIPELINE
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,7 +25,7 @@ _KERNEL_IMPORT = re.compile(rb"^from (\w+\.engine\.kernel\.[\w.]+) import", re.M
 
 def compiled(function: F) -> F:
     """Mark a function as part of the kernel: it is compiled with the entry point that calls it."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    return cast(F, register_jitable(pipeline_class=PIPELINE, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
@@ -42,16 +47,25 @@ def entry_point_with_memory(function: F) -> F:
     return _cached(function, _OPTIONS | {"_nrt": True})
 
 
+class KeyedLocator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """The key alone names the folder, so that installs of the same sources share their compiled code."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _cached(function: F, options: dict[str, Any]) -> F:
-    dispatcher = numba.njit(**options)(function)
-    others_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3], function.__module__))
+    dispatcher, config = numba.njit(**options)(function), numba.config
+    others = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR = str(_cache_home() / source_key(Path(__file__).parents[3], function.__module__))
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}.{KeyedLocator.__name__}"
     try:
         dispatcher.enable_caching()
     except RuntimeError:
-        pass  # No folder is writable: every process compiles for itself.
+        pass  # The folder is not writable: every process compiles for itself.
     finally:
-        numba.config.CACHE_DIR = others_folder
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = others
     return cast(F, dispatcher)
 
 
@@ -69,6 +83,28 @@ def is_on_disk(function: Callable[..., Any]) -> bool:
     """Whether an entry point can be loaded rather than compiled."""
     folder = cast(Any, function).stats.cache_path
     return folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbc"))
+
+
+def load(entry: Callable[..., Any], first_call: Callable[[], object], on_compile: Callable[[], None]) -> None:
+    """Make an entry point ready, unless it is. Of several processes that need it, one compiles and the rest wait."""
+    if getattr(entry, "signatures", True):
+        return
+    if not is_on_disk(entry):
+        on_compile()
+    with _turn_in(cast(Any, entry).stats.cache_path):
+        first_call()
+
+
+@contextmanager
+def _turn_in(folder: str | None) -> Iterator[None]:
+    if folder is None or sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    with Path(folder, "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def _cache_home() -> Path:
