@@ -20,6 +20,7 @@ from simulation.engine.simulate import ENGINE_VERSION, load_engine
 from simulation.engine.tasks import perform
 from simulation.models import ResultPiece, Run
 from simulation.result_store import in_batches
+from simulation.run_parts import busy_with
 from simulation.run_watch import RunWatch, WithdrawnError
 from simulation.runs import SILENCE, change_run, drop_unfinished_results
 from simulation.series_uses import FLAG_NOTES
@@ -91,7 +92,8 @@ class _Attempt:
         inputs = inputs_of(bytes(packed))
         load_engine(self.watch.tell)
         self.watch.tell(_DOING[inputs.scenario.task])
-        results = perform(inputs, self.watch)
+        with busy_with(self.run_id):
+            results = perform(inputs, self.watch)
         self.watch.report(at_once=True)
         if self.watch.stopped_early:
             results.summary["warnings"].insert(0, _STOPPED)

@@ -97,6 +97,18 @@ class Run(models.Model):
         return self.objectives[-1][1] if self.objectives else None
 
 
+class RunPart(models.Model):
+    """Some members or a candidate of a run that is under way, on offer to other workers."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
+    order = models.BinaryField()
+    taken = models.BooleanField(default=False)
+    outcome = models.BinaryField(null=True)
+
+    def __str__(self) -> str:
+        return f"Part {self.pk}"
+
+
 class ResultPiece(models.Model):
     """A part of a run's results, as `simulation.engine.archive` cuts them."""
 

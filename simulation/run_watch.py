@@ -7,8 +7,10 @@ from typing import Any
 from django.db import connection
 from django.db.models import QuerySet
 
+from simulation.engine.crew import Crew
 from simulation.engine.watch import Watch
 from simulation.models import Run
+from simulation.run_parts import Workers
 
 _REPORT_EVERY_S = 0.2
 _MOST_OBJECTIVES = 200
@@ -49,6 +51,9 @@ class RunWatch(Watch):
         self.report()
         self.stopped_early = self._is_stop_wanted or self._is_withdrawn
         return self.stopped_early
+
+    def crew(self) -> Crew:
+        return Workers(self.run_id)
 
     def report(self, *, at_once: bool = False, **news: Any) -> None:
         """What comes too soon after the last report waits for the next."""

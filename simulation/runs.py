@@ -17,7 +17,7 @@ from hydrology.series_store import StoredSeries
 from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
 from simulation.exporting import export_model
-from simulation.models import ResultPiece, Run, Scenario
+from simulation.models import ResultPiece, Run, RunPart, Scenario
 from simulation.series_uses import FLAG_NOTES, flag_notes
 from simulation.systems import system_model
 
@@ -81,6 +81,7 @@ def change_run(row: QuerySet[Run], action: str, **fields: Any) -> bool:
 def drop_unfinished_results(run_id: int) -> None:
     """What a worker had stored of a run that then failed or was cancelled."""
     ResultPiece.objects.filter(run_id=run_id, run__status__in=(Run.Status.FAILED, Run.Status.CANCELLED)).delete()
+    RunPart.objects.filter(run_id=run_id).exclude(run__status__in=Run.OPEN).delete()
 
 
 def requeue_silent_runs() -> None:

@@ -1,11 +1,15 @@
 """Who does the many like parts of a task: an ensemble's members, or a calibration's candidates."""
 
+import io
+import json
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
+
+import numpy as np
 
 from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
@@ -20,6 +24,17 @@ class Outcome:
 
     arrays: dict[str, Floats]
     facts: dict[str, Any] = field(default_factory=dict)
+
+    def packed(self) -> bytes:
+        content, head = io.BytesIO(), json.dumps([list(self.arrays), self.facts]).encode()
+        np.savez(content, np.frombuffer(head, np.uint8), *self.arrays.values())
+        return content.getvalue()
+
+    @classmethod
+    def unpacked(cls, content: bytes) -> "Outcome":
+        head, *arrays = np.load(io.BytesIO(content)).values()
+        names, facts = json.loads(head.tobytes())
+        return cls(dict(zip(names, arrays, strict=True)), facts)
 
 
 Work = Callable[[Floats], Outcome]
@@ -44,16 +59,16 @@ class Crew:
         """The outcomes come in the order of `orders`, whoever made them."""
         return self.on_threads(work, orders)
 
-    def on_threads(self, make: Callable[[Given], Made], items: Sequence[Given]) -> Iterator[Made]:
-        """Only a few are made ahead of the one that is asked for, which bounds the memory."""
-        if min(self.threads, len(items)) <= 1:
+    def on_threads(self, make: Callable[[Given], Made], items: Iterable[Given], ahead: int = 2) -> Iterator[Made]:
+        """Items are drawn as threads come free, and only so many `ahead` of that, which bounds the memory."""
+        if self.threads == 1:
             yield from map(make, items)
             return
         pool, begun = ThreadPoolExecutor(self.threads), deque[Future[Made]]()
         try:
             for item in items:
                 begun.append(pool.submit(make, item))
-                if len(begun) > self.threads + 1:
+                if len(begun) >= self.threads + ahead:
                     yield begun.popleft().result()
             while begun:
                 yield begun.popleft().result()
