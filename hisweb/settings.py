@@ -7,6 +7,7 @@ from typing import Any
 import dj_database_url
 
 from frontend.report import plotly_folder
+from hisweb.content_policy import directives
 from hisweb.home import home_folder, secret_key
 
 
@@ -42,6 +43,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "hisweb.request_limits.refuse_unfit_requests",
@@ -54,6 +56,7 @@ MIDDLEWARE = [
     "hisweb.changes.keeping.attribute_changes",
     "axes.middleware.AxesMiddleware",
 ]
+CONTENT_SECURITY_POLICY = {"DIRECTIVES": directives()}
 ROOT_URLCONF = "hisweb.urls"
 TEMPLATES = [
     {

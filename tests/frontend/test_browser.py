@@ -41,11 +41,12 @@ def site(browser, tmp_path_factory):
 
 @pytest.fixture
 def page(browser, site):
-    """Logged in. Afterwards: no script has failed, nothing came from another host, and the server had no complaint."""
+    """Logged in. Afterwards: no script failed or was refused, nothing came from another host, and the log is empty."""
     with browser.new_context(base_url=site.address) as context:
         context.set_default_timeout(_PATIENCE_MS)
         page, errors, requests = context.new_page(), [], []
         page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
         page.on("request", lambda request: requests.append(request.url))
         page.goto("/")
         page.get_by_label("Username").fill(USERNAME)
@@ -54,7 +55,7 @@ def page(browser, site):
         page.wait_for_url("/")
         yield page
     assert errors == []
-    assert [url for url in requests if not url.startswith(site.address)] == []
+    assert [url for url in requests if not url.removeprefix("blob:").startswith(site.address)] == []
     assert site.log.read_text().partition(site.setup_link)[2].strip() == ""
 
 
@@ -142,7 +143,7 @@ def test_a_long_series_is_thinned_and_gets_every_step_back_on_zoom(page):
     page.mouse.down()
     page.mouse.move(box["x"] + 260, box["y"] + 40, steps=4)
     page.mouse.up()
-    page.wait_for_function("document.querySelector('.plot').data[0].y.length < 1000")
+    page.wait_for_function("() => document.querySelector('.plot').data[0].y.length < 1000")
     zoomed = plotted(page, "mill.discharge_m3s")
     assert zoomed["y"][:-1] == [10 + int(time[11:13]) for time in zoomed["x"][:-1]]
     assert set(zoomed["y"]) == set(range(10, 34))
@@ -204,6 +205,24 @@ def test_a_flood_is_followed_down_the_river_by_key_and_a_finding_leads_to_its_pl
     assert "12:00" in above
 
 
+def test_a_plot_is_saved_as_a_picture_and_the_api_reference_opens_under_the_content_policy(page):
+    page.goto("/runs/1/")
+    page.locator(".plot .nsewdrag").first.hover(force=True)
+    with page.expect_download() as started:
+        page.locator(".modebar-btn").click()
+    assert started.value.path().read_bytes().startswith(b"\x89PNG")
+    follow(page, "API")
+    expect(page.get_by_text("/api/v1/runs/").first).to_be_visible()
+
+
+def test_a_script_that_gets_into_a_page_does_not_run(browser, site):
+    with browser.new_page() as page:
+        page.goto(site.address)
+        with page.expect_console_message(lambda said: "Content Security Policy" in said.text):
+            page.evaluate("document.body.innerHTML = '<img src=/static/icon.svg onload=window.ran=1>'")
+        assert page.evaluate("window.ran") is None
+
+
 def test_a_run_shows_its_progress_and_can_be_cancelled(page):
     model = slow_pond()
     model["scenarios"]["morning"]["step"] = "5min"
@@ -223,7 +242,7 @@ def test_pages_fit_a_tablet_and_plots_follow_the_dark_theme(page):
     press(page, "Save and run")
     assert plotted(page, "vrla.power_mw", "measured")["line"]["color"] == "#1b2430"
     page.emulate_media(color_scheme="dark")
-    page.wait_for_function("document.querySelector('.plot').layout.paper_bgcolor === '#1a212b'")
+    page.wait_for_function("() => document.querySelector('.plot').layout.paper_bgcolor === '#1a212b'")
     assert plotted(page, "vrla.power_mw", "measured")["line"]["color"] == "#e3e8ee"
     for address in (page.url, form, system, "/"):
         page.goto(address)
