@@ -90,7 +90,7 @@ class _Attempt:
         if (packed := self.row.values_list("model", flat=True).first()) is None:
             raise WithdrawnError
         inputs = inputs_of(bytes(packed))
-        load_engine(self.watch.tell)
+        load_engine(self.watch.tell, inputs)
         self.watch.tell(_DOING[inputs.scenario.task])
         with busy_with(self.run_id):
             results = perform(inputs, self.watch)

@@ -59,7 +59,10 @@ def _lost_keys(given: Any, stored: Any, path: KeyPath = ()) -> Iterator[KeyPath]
     if isinstance(given, dict) and isinstance(stored, dict):
         for key, value in given.items():
             yield from _lost_keys(value, stored.get(key), (*path, key))
-    elif (list(given) if isinstance(given, tuple) else given) != stored:
+    elif isinstance(given, list | tuple) and isinstance(stored, list) and len(given) == len(stored):
+        for index, (value, kept) in enumerate(zip(given, stored, strict=True)):
+            yield from _lost_keys(value, kept, (*path, index))
+    elif given != stored:
         yield path
 
 

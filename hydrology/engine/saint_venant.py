@@ -120,15 +120,21 @@ class SaintVenant(Spec):
         cells = max(_FEWEST_CELLS, abs(self.sections[0].bed_m - self.sections[-1].bed_m) / _USUAL_FALL_M)
         return min(_USUAL_DX_M, self.length_m / min(cells, _MOST_USUAL_CELLS))
 
-    @property
+    @cached_property
+    def _knots_m(self) -> Floats:
+        """A stretch that starts between two sections starts a cell too."""
+        starts_m = [stretch.x_m for stretch in self.stretches if np.abs(self.given_x_m - stretch.x_m).min() > 1.0]
+        return np.union1d(self.given_x_m, starts_m) if starts_m else self.given_x_m
+
+    @cached_property
     def _cell_counts(self) -> Floats:
-        return np.maximum(np.ceil(np.diff(self.given_x_m) / self.longest_cell_m - 1e-9), 1.0)
+        return np.maximum(np.ceil(np.diff(self._knots_m) / self.longest_cell_m - 1e-9), 1.0)
 
     @cached_property
     def x_m(self) -> Floats:
         """Where the flow is computed: at the given sections, and evenly between them."""
         numbers = np.append(0.0, np.cumsum(self._cell_counts))
-        return np.asarray(np.interp(np.arange(numbers[-1] + 1), numbers, self.given_x_m))
+        return np.asarray(np.interp(np.arange(numbers[-1] + 1), numbers, self._knots_m))
 
     @cached_property
     def bed_m(self) -> Floats:

@@ -3,17 +3,21 @@
 from collections import Counter
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from hydrology.engine.faults import Fault, KeyPath
 from hydrology.engine.kernel.records import NONE, Floats, Records, records
 from hydrology.engine.table_store import TableStore
+from simulation.engine.hydraulics.pieces import river_cuts
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.layout import Network
 from simulation.engine.state import ReachState
 from simulation.engine.timeline import Timeline
+
+if TYPE_CHECKING:
+    from simulation.engine.hydraulics.running import RiverRun
 
 _LAYOUTS = {name: get_args(kind)[0] for name, kind in get_type_hints(Network).items() if get_origin(kind) is Records}
 _COUNTED_AS = {"intakes": "plants"} | {name: f"{name.removesuffix('_links')}s" for name in _LAYOUTS if "_links" in name}
@@ -36,15 +40,18 @@ class Arrays:
         units = {f"{name}.{unit}" for name, plant in inputs.elements.plants.items() for unit in plant.each_unit}
         outages = (outage for outage in inputs.scenario.outages if outage.unit in units)
         self.outages = [(outage.unit, outage.period(inputs.clock.zone)) for outage in outages]
-        self.timeline = Timeline(inputs.clock.edges, [time for _, period in self.outages for time in period])
+        cuts = [time for _, period in self.outages for time in period] + river_cuts(inputs)
+        self.timeline = Timeline(inputs.clock.edges, cuts)
         self.first_rows: dict[str, int] = {}  # of each element's outputs
-        self.places = {name: at for at, name in enumerate(inputs.topology.upstream_first)}
+        self.places = {name: at for at, name in enumerate(inputs.topology.routed_places)}
         self.pools = {name: at for at, name in enumerate(inputs.elements.reservoirs)}
         self.plants: dict[str, int] = {}
         self.ways: dict[tuple[str, str], int] = {}  # by a link's kind and owner
         self.reach_states: dict[str, ReachState] = {}  # at the start, as they fit this run's routing
         self.warnings: list[Fault] = []
         self.coupled = False
+        self.river: RiverRun | None = None  # the saint_venant reaches with their nodes, which are not among the places
+        self.series_rows: dict[KeyPath, list[int]] = {}  # the rows of the inputs that are a series as it is
         self._rows: list[Floats] = [np.zeros(len(self.timeline))]
         self._used: Counter[str] = Counter()
 
@@ -63,7 +70,10 @@ class Arrays:
 
     def series_row(self, path: KeyPath, otherwise: int = 0) -> int:
         series = self.inputs.series
-        return self.add_row(self.timeline.spread(series[path])) if path in series else otherwise
+        if path not in series:
+            return otherwise
+        self.series_rows.setdefault(path, []).append(self.add_row(self.timeline.spread(series[path])))
+        return self.series_rows[path][-1]
 
     def state_by_piece(self, by_step: Floats, at_start: float) -> Floats:
         """Values at the steps' ends, joined by straight lines where a step is cut."""
@@ -84,6 +94,8 @@ class Arrays:
             coupled=self.coupled,
         )
         self._rows = []
+        if self.river:
+            self.river.seal()
 
     def output(self, element: str, quantity: IntEnum | int = 0) -> Floats:
         """A value for each piece of the timeline."""

@@ -7,6 +7,7 @@ import numpy as np
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
 from simulation.engine.arrays import Arrays
+from simulation.engine.hydraulics.readout import boundary_inflow_m3s
 from simulation.engine.kernel.layout import NodeOutput, PoolOutput
 from simulation.engine.state import ReachState
 from simulation.engine.topology import Link
@@ -80,7 +81,7 @@ class Ledger:
         return self.volume_hm3(f"{owner}.{quantity}_m3s")
 
     def balance(self, name: str) -> Balance:
-        arrays, elements, links = self.arrays, self.topology.elements, self.topology.links_to[name]
+        elements, links = self.topology.elements, self.topology.links_to[name]
         terms = dict.fromkeys(Balance.__annotations__, 0.0)
         if (inflow_m3s := self.inputs.series.get(self.inputs.local_inflow(name))) is not None:
             terms["local_inflow_hm3"] = self._sum_hm3(inflow_m3s)
@@ -91,18 +92,29 @@ class Ledger:
         if name in elements.reservoirs:
             terms |= self._reservoir_terms(name)
         elif name in elements.nodes:
-            terms["local_inflow_hm3"] += self._sum_hm3(arrays.mean(name, NodeOutput.UNTAKEN_M3S))
-            parts = [f"{name}.{branch}" for branch in elements.nodes[name].branches] or [name]
+            if (added_m3s := self._added_at_node_m3s(name)) is not None:
+                terms["local_inflow_hm3"] += self._sum_hm3(added_m3s)
+            parts = [f"{name}.{branch}" for branch in self.topology.branches(name)] or [name]
             terms["river_hm3"] = sum(self.volume_hm3(f"{part}.discharge_m3s") for part in parts)
         else:
-            reach = arrays.network.reaches[arrays.network.places[arrays.places[name]].index]
-            terms["start_hm3"], terms["end_hm3"] = (
-                float(reach.start_volume_m3) / HM3,
-                self.reach_states[name].volume_m3 / HM3,
-            )
+            terms["start_hm3"], terms["end_hm3"] = (volume_m3 / HM3 for volume_m3 in self._reach_volumes_m3(name))
             terms["river_hm3"] = self.volume_hm3(f"{name}.outflow_m3s")
         terms["unexplained_hm3"] = sum(hm3 if key in _GAINS else -hm3 for key, hm3 in terms.items())
         return cast(Balance, terms)
+
+    def _added_at_node_m3s(self, name: str) -> Floats | None:
+        """What holds its level, or the part of a negative inflow that found no water."""
+        if self.arrays.river and self.topology.is_unsteady(name):
+            return boundary_inflow_m3s(self.arrays.river, name)
+        return self.arrays.mean(name, NodeOutput.UNTAKEN_M3S)
+
+    def _reach_volumes_m3(self, name: str) -> tuple[float, float]:
+        """At the start and at the end."""
+        arrays = self.arrays
+        if arrays.river and self.topology.is_unsteady(name):
+            return arrays.river.volumes_m3(name)
+        reach = arrays.network.reaches[arrays.network.places[arrays.places[name]].index]
+        return float(reach.start_volume_m3), self.reach_states[name].volume_m3
 
     def _reservoir_terms(self, name: str) -> dict[str, float]:
         table, plants = self.topology.elements.reservoirs[name].level_volume, self.topology.plants_on[name]

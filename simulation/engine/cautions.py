@@ -13,6 +13,7 @@ from plants.engine.operation import ChoosesUnits
 from simulation.engine.arrays import Arrays
 from simulation.engine.dam_cautions import dam_cautions
 from simulation.engine.findings import figure, steps_in_words
+from simulation.engine.hydraulics.cautions import river_cautions
 from simulation.engine.kernel.layout import NodeOutput, PlantOutput
 from simulation.engine.packing.reaches import usual_step_s
 from simulation.engine.table_uses import table_uses
@@ -42,6 +43,7 @@ def cautions(arrays: Arrays, columns: dict[str, Floats]) -> list[str]:
             *dam_cautions(arrays, columns),
             *_plant_cautions(arrays),
             *_river_cautions(arrays),
+            *(river_cautions(arrays.river) if arrays.river else ()),
         )
     ]
 
@@ -54,7 +56,7 @@ def _steps(arrays: Arrays, indices: np.ndarray, out_of: int) -> str:
 
 def _doubts(arrays: Arrays) -> Iterator[Fault]:
     topology = arrays.inputs.topology
-    for name, place in zip(topology.upstream_first, arrays.network.places, strict=True):
+    for name, place in zip(topology.routed_places, arrays.network.places, strict=True):
         if place.doubt_count == 0:
             continue
         when = steps_in_words(arrays.inputs.clock, arrays.timeline.edges[[place.first_doubt]], int(place.doubt_count))
@@ -87,7 +89,7 @@ def _plant_cautions(arrays: Arrays) -> Iterator[Fault]:
 
 def _river_cautions(arrays: Arrays) -> Iterator[Fault]:
     inputs = arrays.inputs
-    for name in inputs.elements.nodes:
+    for name in (name for name in inputs.elements.nodes if name in arrays.places):
         untaken_m3s = arrays.output(name, NodeOutput.UNTAKEN_M3S)
         if (dry := np.flatnonzero(untaken_m3s > 1e-9)).size:
             when, hm3 = _steps(arrays, dry, len(untaken_m3s)), float(untaken_m3s @ arrays.timeline.piece_s) / HM3

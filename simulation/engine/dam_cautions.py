@@ -12,6 +12,7 @@ from plants.engine.kernel.layout import Reason
 from simulation.engine.arrays import Arrays
 from simulation.engine.drives import gates_of
 from simulation.engine.findings import steps_in_words
+from simulation.engine.hydraulics.readout import level_at
 from simulation.engine.kernel.layout import PlantOutput, PoolOutput
 from simulation.engine.topology import Topology
 
@@ -42,13 +43,17 @@ def _gateless(arrays: Arrays, name: str) -> Iterator[Fault]:
 def _drowned(arrays: Arrays, columns: dict[str, Floats], name: str) -> Iterator[Fault]:
     """A structure's table knows only the level above it."""
     reservoir = arrays.inputs.elements.reservoirs[name]
-    if not isinstance(below := reservoir.tailwater, PoolBelow) or f"{below.reservoir}.level_m" not in columns:
+    below = reservoir.tailwater.reservoir if isinstance(reservoir.tailwater, PoolBelow) else None
+    below_m = columns.get(f"{below}.level_m") if below else None
+    if arrays.river and (junction := arrays.river.junctions.of_place.get(arrays.inputs.topology.exit(name) or "")):
+        below, below_m = junction, level_at(arrays.river, junction)
+    if below_m is None:
         return
-    is_uphill = columns[f"{below.reservoir}.level_m"] >= columns[f"{name}.level_m"]
+    is_uphill = below_m >= columns[f"{name}.level_m"]
     for key in reservoir.structures:
         if (steps := np.flatnonzero(is_uphill & (columns[f"{name}.{key}.discharge_m3s"] > 0))).size:
             when = steps_in_words(arrays.inputs.clock, arrays.inputs.clock.edges[steps])
-            reason = f"flows by its table although {below.reservoir} stands as high as {name}, in {when}."
+            reason = f"flows by its table although {below} stands as high as {name}, in {when}."
             yield Fault(("reservoirs", name, reservoir.kind_of(key), key), reason)
 
 

@@ -7,6 +7,7 @@ from hydrology.engine.reservoirs import MM
 from simulation.engine.arrays import Arrays
 from simulation.engine.columns import BY_SCENARIO
 from simulation.engine.drives import gates_of
+from simulation.engine.hydraulics.readout import river_columns
 from simulation.engine.kernel.layout import NodeOutput, PlantOutput, PoolOutput, ReachOutput, StructureOutput
 from simulation.engine.packing.dams import leakage_of
 from simulation.engine.plant_readout import fulfilment, plant_columns, spilled_energy_mwh, unit_columns
@@ -21,12 +22,19 @@ def read_columns(arrays: Arrays) -> Columns:
     for name, plant in elements.plants.items():
         found[name] = plant_columns(arrays, name)
         found |= {f"{name}.{unit}": unit_columns(arrays, f"{name}.{unit}") for unit in plant.each_unit}
+    unsteady = river_columns(arrays.river) if arrays.river else {}
     for name, node in elements.nodes.items():
+        if name in unsteady:
+            found |= {
+                key: unsteady[key]
+                for key in (name, *(f"{name}.{way}" for way in arrays.inputs.topology.branches(name)))
+            }
+            continue
         found[name] = {"discharge_m3s": arrays.mean(name, NodeOutput.DISCHARGE_M3S)} | _given(arrays, name)
         if node.rating:
             found[name]["level_m"] = node.rating.level_at(found[name]["discharge_m3s"])
         found |= {f"{name}.{key}": {"discharge_m3s": arrays.mean(f"{name}.{key}")} for key in node.branches}
-    found |= {name: _reach(arrays, name) for name in elements.reaches}
+    found |= {name: unsteady.get(name) or _reach(arrays, name) for name in elements.reaches}
     found |= {name: _user(arrays, name) for name in elements.users}
     return {f"{name}.{quantity}": values for name, own in found.items() for quantity, values in own.items()}
 

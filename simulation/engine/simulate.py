@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 
 import numpy as np
@@ -14,6 +15,11 @@ from simulation.engine.balance import Balance, Ledger
 from simulation.engine.breaches import Breaches
 from simulation.engine.cautions import cautions
 from simulation.engine.findings import in_order
+from simulation.engine.hydraulics.cautions import refuse_backflow
+from simulation.engine.hydraulics.junctions import Junctions
+from simulation.engine.hydraulics.loading import load_rivers
+from simulation.engine.hydraulics.owners import owner_accounts
+from simulation.engine.hydraulics.readout import long_profiles
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.stepping import run_steps
 from simulation.engine.packing.network import lay_out
@@ -33,14 +39,18 @@ BALANCE_LIMIT = 1e-9
 _UNIT_STEPS_BETWEEN_REPORTS = 50_000
 
 
-def load_engine(tell: Callable[[str], None] = lambda _: None) -> None:
-    """Load the compiled kernel, and `tell` the user if it has to be compiled first."""
-    load(run_steps, lambda: run_steps(blank_network({}), 0, 0), lambda: tell(COMPILING))
+def load_engine(tell: Callable[[str], None] = lambda _: None, inputs: Inputs | None = None) -> None:
+    """Load the compiled kernels that the inputs need, and `tell` the user if one has to be compiled first."""
+    junctions = Junctions(inputs.topology) if inputs and inputs.topology.unsteady_reaches else None
+    if not junctions or junctions.are_joined:
+        load(run_steps, lambda: run_steps(blank_network({}), 0, 0), lambda: tell(COMPILING))
+    if junctions:
+        load_rivers(tell, are_joined=junctions.are_joined)
 
 
 def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None) -> Results:
     """Run a scenario. `progress` hears the share that is done, and may raise to stop the run."""
-    load_engine()
+    load_engine(inputs=inputs)
     started = time.perf_counter()
     arrays = lay_out(inputs)
     run_arrays(arrays, progress)
@@ -52,15 +62,27 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
 
 def run_arrays(arrays: Arrays, progress: Callable[[float], None] = lambda _: None, end: int | None = None) -> None:
     """Step from the start through the timeline, or up to its piece `end`."""
+    if arrays.river:
+        load_engine(inputs=arrays.inputs)
+        arrays.river.start()
+    step_through(arrays, progress, end)
+
+
+def step_through(arrays: Arrays, progress: Callable[[float], None] = lambda _: None, end: int | None = None) -> None:
+    """As `run_arrays`, with the rivers started."""
     count = len(arrays.timeline) if end is None else end
-    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // (len(arrays.network.units) + len(arrays.network.places)))
+    river, work = arrays.river, len(arrays.network.units) + len(arrays.network.places)
+    run = river.run if river else partial(run_steps, arrays.network)
+    chunk = max(1, _UNIT_STEPS_BETWEEN_REPORTS // (work + (len(river.rivers.sections) // 4 + 1 if river else 0)))
     for first in range(0, count, chunk):
-        run_steps(arrays.network, first, min(first + chunk, count))
+        run(first, min(first + chunk, count))
         progress(min(first + chunk, count) / count)
 
 
 def report(inputs: Inputs, arrays: Arrays) -> Results:
     model, elements, clock = inputs.model, inputs.elements, inputs.clock
+    if arrays.river:
+        refuse_backflow(arrays.river)
     columns = read_columns(arrays)
     reach_states = {name: final_state(arrays, name) for name in elements.reaches}
     ledger = Ledger(arrays, columns, reach_states)
@@ -106,7 +128,13 @@ def report(inputs: Inputs, arrays: Arrays) -> Results:
             "reaches": {name: state.keys_in_use() for name, state in reach_states.items()},
         },
     )
-    return Results(summary, clock.edges, columns, inputs.measured, breaches.guides | _orders(inputs))
+    guides = breaches.guides | _orders(inputs)
+    if arrays.river:
+        summary["profiles"], levels_m = long_profiles(arrays.river)
+        guides |= levels_m
+    if owners := owner_accounts(ledger, totals):
+        summary["owners"] = owners
+    return Results(summary, clock.edges, columns, inputs.measured, guides)
 
 
 def _orders(inputs: Inputs) -> dict[str, Floats]:

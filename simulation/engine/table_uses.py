@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrology.engine.faults import KeyPath
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.kernel.unsteady.layout import Hold
 from hydrology.engine.measures import measure_of
 from hydrology.engine.reaches import MuskingumCunge
 from hydrology.engine.reservoirs import PoolBelow
@@ -26,7 +27,7 @@ def table_uses(arrays: Arrays, columns: dict[str, Floats]) -> Iterator[Use]:
         yield from _plant_uses(arrays, name)
         yield from _unit_uses(arrays, name)
     for name, node in inputs.elements.nodes.items():
-        if rating := node.rating:
+        if (rating := node.rating) and _sets_level(arrays, name):
             beyond = getattr(rating, "beyond", "extend")
             yield (
                 ("nodes", name, "rating"),
@@ -50,6 +51,11 @@ def table_uses(arrays: Arrays, columns: dict[str, Floats]) -> Iterator[Use]:
             if isinstance(bound, DependentBound) and bound.beyond != "hold":
                 path, unit = ("scenarios", inputs.name, "limits", index, key), measure_of(bound.by).unit
                 yield path, bound.beyond, unit, (bound.at[0], bound.at[-1]), columns[bound.by]
+
+
+def _sets_level(arrays: Arrays, node: str) -> bool:
+    """In unsteady flow a node's rating does so only as the lower boundary."""
+    return node in arrays.places or not arrays.river or arrays.river.junction(node).hold == Hold.RATING
 
 
 def _use(path: KeyPath, curve: Curve, values: Floats) -> Use:

@@ -11,7 +11,7 @@ _PACKAGES = {"check_plan": "optimise", "optimise": "optimise", "calibrate": "cal
 
 
 def perform(inputs: Inputs, watch: Watch) -> Results:
-    load_engine(watch.tell)
+    load_engine(watch.tell, inputs)
     if inputs.scenario.task == "simulate":
         return simulate(inputs, watch.advance)
     package = "ensemble" if inputs.scenario.has_members else _PACKAGES[inputs.scenario.task]

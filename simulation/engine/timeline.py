@@ -1,4 +1,4 @@
-"""The steps that the kernel solves: the scenario's own, cut in pieces wherever an outage starts or ends."""
+"""The steps that the kernel solves: the scenario's own, cut in pieces at outages and for the dams in a river."""
 
 import numpy as np
 from numpy.typing import NDArray

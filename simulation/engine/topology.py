@@ -156,6 +156,11 @@ class Topology:
         sources = {name: [link.source for link in self.links_to[name]] for name in self.places}
         return list(TopologicalSorter(sources).static_order())
 
+    @cached_property
+    def routed_places(self) -> list[str]:
+        """Those whose outflow follows from their inflow, upstream first: all but the unsteady ones."""
+        return [name for name in self.upstream_first if not self.is_unsteady(name)]
+
     def river_between(self, upper: str, lower: str) -> list[str]:
         """The places from `upper` down to `lower`; empty unless one undivided river without backwater joins them."""
         places: list[str] = []

@@ -86,6 +86,9 @@ class ElementSections:
         self.parts.append(states := UnitStates(self.form, name))
         reserve = self._series("reserve_mw", name, "Spinning reserve")
         control.seldom.items += [Group([reserve.group], "Reserve", folded=not reserve.is_given), states.group]
+        if self.form.model.plants[name].conduits:
+            losses = self._series("loss_factor", name, "Factor on the conduits' losses")
+            control.seldom.items.append(Group([losses.group], "Intake losses", folded=not losses.is_given))
         return control.group
 
     def read(self, keys: Keys) -> None:

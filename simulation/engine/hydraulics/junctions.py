@@ -40,8 +40,29 @@ class Junctions:
 
     def feeds(self, name: str) -> list[Link]:
         """The ways into one of its nodes or reaches on which the flow is not found with the river's own."""
-        links = self.topology.links_to[name]
-        return [link for link in links if link.source not in self.of_place or self.is_last(link.source)]
+        return [link for link in self.topology.links_to[name] if not self.is_inner(link)]
+
+    def is_inner(self, link: Link) -> bool:
+        """Whether it lies within a river."""
+        return link.source in self.of_place and not self.is_last(link.source)
+
+    def can_give_back(self, place: str | None) -> bool:
+        """Whether water can flow up out of a place."""
+        return place in self.elements.reservoirs or place in self.of_place
+
+    @property
+    def are_joined(self) -> bool:
+        """Whether anything but the rivers' own levels passes water on."""
+        onward = (self.topology.exit(name) for name in self.of_place if self.is_last(name))
+        return len(self.of_place) < len(self.topology.places) or any(onward)
+
+    @property
+    def inner_dams(self) -> list[str]:
+        """Those between two rivers, whose levels are their headwater and their tailwater."""
+        pools = self.elements.reservoirs
+        return [
+            name for name in self.pools if pools[name].tailwater is None and self.topology.exit(name) in self.of_place
+        ]
 
     def tailwater_of(self, plant: str) -> str | None:
         """The junction whose level is a plant's tailwater, if the model gives it no other."""

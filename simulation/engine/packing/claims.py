@@ -1,7 +1,7 @@
 """Users and guaranteed flows, and the calls by which places upstream keep water for them.
 
-A claim makes a call on every junior user at a node upstream, as far as the next reservoir or split. A user who is
-supplied by a reservoir makes one at every reservoir on the way from there too.
+A claim makes a call on every junior user at a node upstream, as far as the next reservoir, split or unsteady
+river. A user who is supplied by a reservoir makes one at every reservoir on the way from there too.
 """
 
 from collections.abc import Iterator
@@ -60,7 +60,7 @@ class ClaimPlan:
         while rivers:
             river = rivers.pop()
             for name in (link.source for link in topology.links_to[river[-1]] if link.kind == "river"):
-                if name in elements.reservoirs and name not in supply:
+                if (name in elements.reservoirs and name not in supply) or topology.is_unsteady(name):
                     continue
                 claim.rivers[name] = [*river, name]
                 rivers.append(claim.rivers[name])

@@ -5,6 +5,7 @@ from hydrology.engine.nodes import Node
 from hydrology.engine.reaches import Channel
 from simulation.engine.arrays import Arrays
 from simulation.engine.drives import gates_of
+from simulation.engine.hydraulics.running import RiverRun
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.layout import Kind, NodeOutput, Place
 from simulation.engine.packing.claims import ClaimPlan
@@ -19,7 +20,7 @@ def lay_out(inputs: Inputs) -> Arrays:
     for target, links in topology.links_to.items():
         first, _ = ends[target] = arrays.take("ways", len(links))
         arrays.ways |= {(link.kind, link.owner): way for way, link in enumerate(links, first)}
-    for name, place in zip(topology.upstream_first, arrays.network.places, strict=True):
+    for name, place in zip(topology.routed_places, arrays.network.places, strict=True):
         place.first_way, place.end_way = ends[name]
         place.exit, inflow = arrays.ways["river", name], inputs.local_inflow(name)
         place.inflow_row = arrays.series_row(inflow)
@@ -32,6 +33,8 @@ def lay_out(inputs: Inputs) -> Arrays:
         else:
             pack_dam(arrays, name, place)
     claims.pack(arrays)
+    if topology.unsteady_reaches:
+        arrays.river = RiverRun(arrays)
     arrays.seal()
     return arrays
 
@@ -43,7 +46,7 @@ def _counts(inputs: Inputs, channels: dict[str, Channel]) -> dict[str, int]:
         for name, reservoir in elements.reservoirs.items()
     )
     return {
-        "places": len(inputs.topology.places),
+        "places": len(inputs.topology.routed_places),
         "ways": len(inputs.topology.links),
         "branches": sum(len(node.branches) for node in elements.nodes.values()),
         "pools": len(elements.reservoirs),
@@ -59,8 +62,11 @@ def _counts(inputs: Inputs, channels: dict[str, Channel]) -> dict[str, int]:
 
 def _pack_node(arrays: Arrays, name: str, place: Place, node: Node) -> None:
     topology = arrays.inputs.topology
+    below = topology.exit(name)
     place.kind, place.index, place.outputs = Kind.NODE, NONE, arrays.add_outputs(name, len(NodeOutput))
-    place.may_run_backwards = name in topology.edges and topology.exit(name) in topology.elements.reservoirs
+    place.may_run_backwards = name in topology.edges and (
+        below in topology.elements.reservoirs or topology.is_unsteady(below)
+    )
     place.first_branch, place.end_branch = arrays.take("branches", len(node.branches))
     if node.branches:
         totals_m3s, lines = node.branch_lines()

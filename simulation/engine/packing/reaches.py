@@ -10,6 +10,7 @@ from hydrology.engine.kernel.routing import Reach
 from hydrology.engine.reaches import Channel
 from hydrology.engine.tables import extended
 from simulation.engine.arrays import Arrays
+from simulation.engine.hydraulics.readout import final_profile
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.layout import Kind, Place, ReachOutput
 from simulation.engine.state import ReachState
@@ -22,7 +23,10 @@ def usual_step_s(inputs: Inputs) -> float:
 
 
 def channels_of(inputs: Inputs) -> dict[str, Channel]:
-    return {name: reach.channel(usual_step_s(inputs)) for name, reach in inputs.elements.reaches.items()}
+    reaches = (
+        (name, reach) for name, reach in inputs.elements.reaches.items() if not inputs.topology.is_unsteady(name)
+    )
+    return {name: reach.channel(usual_step_s(inputs)) for name, reach in reaches}
 
 
 def pack_reach(arrays: Arrays, name: str, place: Place, channel: Channel) -> None:
@@ -34,7 +38,10 @@ def pack_reach(arrays: Arrays, name: str, place: Place, channel: Channel) -> Non
     reach.row_count, reach.flows = len(channel.flows_m3s), store.block(channel.flows_m3s)
     reach.volumes, reach.spreads = store.block(channel.volumes_m3), store.block(channel.spreads_s)
     reach.first_cell, reach.end_cell = arrays.take("cells", channel.cell_count)
-    reach.starts_steady = name not in arrays.inputs.reach_states
+    state = arrays.inputs.reach_states.get(name)
+    reach.starts_steady = state is None or bool(state.x_m)
+    if state and state.x_m:
+        arrays.warnings.append(Fault(("initial_state",), f"has {name} as saint_venant; it starts in steady flow."))
     if not reach.starts_steady:
         arrays.reach_states[name] = _fitted(arrays, name, channel)
         _load_state(arrays, reach, channel, arrays.reach_states[name])
@@ -73,6 +80,8 @@ def _load_state(arrays: Arrays, reach: Reach, channel: Channel, state: ReachStat
 
 def final_state(arrays: Arrays, name: str) -> ReachState:
     """The delay's content is read from the inflows of its last `lag_s`, not from the kernel's own count."""
+    if arrays.river and name in arrays.river.spans:
+        return final_profile(arrays.river, name)
     network = arrays.network
     reach = network.reaches[network.places[arrays.places[name]].index]
     before = arrays.reach_states.get(name) or ReachState(delayed_s=[reach.lag_s], delayed_m3s=[reach.steady_m3s])

@@ -1,0 +1,1 @@
+"""The Saint-Venant equations on a network of reaches."""

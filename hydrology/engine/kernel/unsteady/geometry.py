@@ -1,0 +1,56 @@
+"""A section's properties at a level.
+
+A shape is a table whose rows stand evenly in the square root of the depth, so that a row is found without a search.
+"""
+
+import math
+
+from hydrology.engine.kernel.curves import between
+from hydrology.engine.kernel.jit import compiled
+from hydrology.engine.kernel.records import Floats
+from hydrology.engine.kernel.unsteady.layout import Section
+
+ROWS = 384
+ROWS_PER_ROOT_M = 32.0
+
+# A row starts with the area. Each of these is followed by its slope over the depth.
+WIDTH = 1
+CHANNEL_CONVEYANCE = 3  # A·R^(2/3), without the roughness
+FLOODPLAIN_CONVEYANCE = 5
+MOMENTUM_COEFFICIENT = 7
+COLUMNS = 9
+
+
+@compiled
+def _line(tables: Floats, at: int, above_m: float) -> tuple[float, float]:
+    return tables[at] + above_m * tables[at + 1], tables[at + 1]
+
+
+@compiled
+def blended(tables: Floats, section: Section, at: int, above_m: float) -> tuple[float, float]:
+    """A value and its slope."""
+    value, slope = _line(tables, section.shape + at, above_m)
+    if section.blend == 0.0:
+        return value, slope
+    next_value, next_slope = _line(tables, section.next_shape + at, above_m)
+    return between(value, next_value, section.blend), between(slope, next_slope, section.blend)
+
+
+@compiled
+def row_at(depth_m: float) -> tuple[int, float]:
+    """Where the row under a depth starts in a shape, and how far above it the depth is. The last row extends."""
+    row = int(min(math.sqrt(depth_m) * ROWS_PER_ROOT_M, ROWS - 1.0))
+    return row * COLUMNS, depth_m - (row / ROWS_PER_ROOT_M) ** 2
+
+
+@compiled
+def area_and_width(tables: Floats, section: Section, at: int, above_m: float) -> tuple[float, float]:
+    width_m, widening = blended(tables, section, at + WIDTH, above_m)
+    area_m2 = between(tables[section.shape + at], tables[section.next_shape + at], section.blend)
+    return area_m2 + above_m * (width_m - 0.5 * above_m * widening), width_m
+
+
+@compiled
+def wetted_area(tables: Floats, section: Section) -> float:
+    at, above_m = row_at(section.level_m - section.bed_m)
+    return area_and_width(tables, section, at, above_m)[0]

@@ -1,0 +1,1 @@
+"""Rivers in unsteady flow, solved together with the dams and other places around them."""
