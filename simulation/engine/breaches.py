@@ -10,7 +10,6 @@ from hydrology.engine.clock import DAY_S, Clock, Duration, Times, from_wall, loc
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
 from hydrology.engine.reservoirs import HM3
-from hydrology.engine.tables import extended
 from simulation.engine.findings import Entry, Finding, figure, in_order, stretches
 from simulation.engine.inputs import Inputs
 from simulation.engine.limits import DependentBound, Limit
@@ -48,7 +47,7 @@ class Breaches:
         self.guides: dict[str, Floats] = {}
         self._entries: list[tuple[Entry, int | None]] = []
         for index, limit in inputs.limits.items():
-            check = _Check(inputs, columns, index, limit)
+            check = Check(inputs, columns, index, limit)
             self._entries += [(entry, index) for entry in check.entries()]
             self.guides |= check.guides
             self.bounds += [
@@ -68,6 +67,11 @@ class Breaches:
         return findings
 
 
+def span_s(over: Duration) -> int:
+    """How far back a limit on change looks."""
+    return over.count * {"s": 1, "d": DAY_S, "mo": 31 * DAY_S}[over.of]
+
+
 def _window_firsts(clock: Clock, over: Duration) -> Times:
     """The first step of each window. Hours and days count from midnight, and months from the year's start."""
     wall = to_wall(clock.edges[:1], clock.zone) // DAY_S * DAY_S
@@ -84,7 +88,7 @@ def _window_firsts(clock: Clock, over: Duration) -> Times:
     return firsts[firsts < len(clock)]
 
 
-class _Check:
+class Check:
     """Without `of`, each step is a window of its own."""
 
     def __init__(self, inputs: Inputs, columns: dict[str, Floats], index: int, limit: Limit) -> None:
@@ -94,7 +98,7 @@ class _Check:
         self.firsts = np.arange(len(self.step_s))
         if limit.of and limit.over:
             self.firsts = _window_firsts(inputs.clock, Duration.parse(limit.over))
-        self.values = self._by_window(columns[limit.quantity], limit.of)
+        self.values = self.by_window(columns[limit.quantity], limit.of)
         self.guides: dict[str, Floats] = {}
 
     def _by_step(self, by_window: Floats) -> Floats:
@@ -102,7 +106,7 @@ class _Check:
             return by_window
         return np.repeat(by_window, np.diff(self.firsts, append=len(self.step_s)))
 
-    def _by_window(self, by_step: Floats, how: str | None) -> Floats:
+    def by_window(self, by_step: Floats, how: str | None) -> Floats:
         """Steps in which a result is not defined are left out."""
         if len(self.firsts) == len(by_step):
             return by_step
@@ -113,22 +117,26 @@ class _Check:
         known = np.add.reduceat(weights, self.firsts)
         return np.asarray(np.divide(totals, 1.0 if how == "total" else known, out=totals * np.nan, where=known > 0))
 
-    def _bound(self, key: str) -> Floats:
+    def bound(self, key: str) -> Floats:
         bound = self.limit.bounds[key]
         if not isinstance(bound, DependentBound):
-            return self._by_window(self.inputs.series["limits", self.index, key], "mean")
-        interpolate = extended if bound.beyond == "extend" else np.interp
-        return np.asarray(interpolate(self._by_window(self.columns[bound.by], "mean"), bound.at, bound.limit))
+            return self.by_window(self.inputs.series["limits", self.index, key], "mean")
+        return bound.at_value(self.by_window(self.columns[bound.by], "mean"))
+
+    def excess(self, key: str) -> Floats:
+        """In each window; negative where the bound is kept."""
+        values = self._changes() if key == "max_change" else self.values
+        return (values - self.bound(key)) * (-1 if key == "min" else 1)
 
     def entries(self) -> Iterator[Entry]:
         limit, unit, ends = self.limit, self.measure.unit, np.append(self.firsts[1:], len(self.step_s))
         subject = f"The {limit.of} of {limit.quantity} over {limit.over}" if limit.of else limit.quantity
         for key in limit.bounds:
-            bound, values = self._bound(key), self._changes() if key == "max_change" else self.values
+            bound, values = self.bound(key), self._changes() if key == "max_change" else self.values
             self.guides[bound_key(self.index, key)] = self._by_step(bound)
             if limit.of or key == "max_change":
                 self.guides[judged_key(self.index, key)] = self._by_step(values)
-            excess = bound - values if key == "min" else values - bound
+            excess = self.excess(key)
             broken = excess > _SLACK * (np.abs(bound) + np.abs(self.values)) + 1e-12
             span = (f" in {limit.over}" if limit.over else " a step") if key == "max_change" else ""
             soft = "" if limit.penalty is None else ", a soft limit"
@@ -143,12 +151,12 @@ class _Check:
 
         Where a step is longer than `over`, its change is spread evenly over it.
         """
-        values = np.append(np.nan if self.limit.of else self._at_start(), self.values)
+        values = np.append(np.nan if self.limit.of else self.at_start(), self.values)
         changes = np.abs(np.diff(values))
         if self.limit.of or not self.limit.over:
             return changes
         over, edges = Duration.parse(self.limit.over), self.inputs.clock.edges
-        over_s = over.count * {"s": 1, "d": DAY_S, "mo": 31 * DAY_S}[over.of]
+        over_s = span_s(over)
         if over.shortest_s <= self.step_s.min():
             return (
                 np.asarray(changes * np.minimum(over_s / self.step_s, 1.0))
@@ -159,7 +167,7 @@ class _Check:
         farthest = np.fmax(window.max().to_numpy() - values, values - window.min().to_numpy())[1:]
         return np.asarray(np.fmax(farthest, changes * np.minimum(over_s / self.step_s, 1.0)))
 
-    def _at_start(self) -> float:
+    def at_start(self) -> float:
         reservoir = self.inputs.elements.reservoirs.get(self.element)
         if reservoir is None or self.quantity not in ("level_m", "volume_hm3"):
             return np.nan

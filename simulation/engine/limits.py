@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Tag
 
 from hydrology.engine.clock import DurationText
 from hydrology.engine.faults import refusal
+from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
 from hydrology.engine.schema import Amount, Number, Spec, Text, either, keys_of
 from hydrology.engine.series import Series
-from hydrology.engine.tables import Curve
+from hydrology.engine.tables import Curve, extended
 
 BOUNDS = ("max", "min", "max_change")
 
@@ -20,6 +22,9 @@ class DependentBound(Curve):
     by: Text
     at: list[Number]
     limit: list[Number]
+
+    def at_value(self, by: Floats) -> Floats:
+        return np.asarray((extended if self.beyond == "extend" else np.interp)(by, self.at, self.limit))
 
 
 def _bound_form(value: Any) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrology.engine.clock import HOUR_S
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.arrays import Arrays
 from simulation.engine.findings import LEVEL_SLACK_M, Entry, figure, stretches
 from simulation.engine.inputs import Inputs
 from simulation.engine.packing.claims import guarantee_of
 from simulation.engine.plant_readout import SHORT
+from simulation.engine.unit_violations import unit_violations
 
 
 def floor_m(inputs: Inputs, name: str) -> Floats | float:
@@ -30,10 +30,7 @@ def violations(arrays: Arrays, columns: dict[str, Floats]) -> Iterator[Entry]:
     for path, guaranteed_m3s in inputs.series.items():
         if path[0] == "guaranteed_flow_m3s":
             yield from _low_flow(arrays, str(path[1]), guaranteed_m3s)
-    for name, plant in inputs.elements.plants.items():
-        for key, unit in plant.each_unit.items():
-            if limit := unit.max_ramp_m3s_per_h:
-                yield from _fast_ramp(arrays, f"{name}.{key}", columns[f"{name}.{key}.discharge_m3s"], limit)
+    yield from unit_violations(inputs, columns)
 
 
 def _beyond_level(name: str, rule: str, excess_m: Floats, limit_m: Floats | float) -> Iterator[Entry]:
@@ -52,11 +49,3 @@ def _low_flow(arrays: Arrays, name: str, guaranteed_m3s: Floats) -> Iterator[Ent
         due_m3s = guaranteed_m3s[first + np.argmax(lacking_m3s[first:end])]
         message = f"The river at {name} lacks up to {figure(amount)} m³/s of its guaranteed flow of {due_m3s:g} m³/s."
         yield Entry(first, end, name, "guaranteed_flow_m3s", amount, "m³/s", message)
-
-
-def _fast_ramp(arrays: Arrays, name: str, discharge_m3s: Floats, limit: float) -> Iterator[Entry]:
-    hours = arrays.timeline.step_s / HOUR_S
-    excess = np.append(0.0, np.abs(np.diff(discharge_m3s)) / ((hours[:-1] + hours[1:]) / 2) - limit)
-    for first, end, amount in stretches(excess > SHORT * limit, np.maximum, excess):
-        message = f"{name} changes by up to {figure(limit + amount)} m³/s an hour; its limit is {limit:g}."
-        yield Entry(first, end, name, "max_ramp_m3s_per_h", amount, "m³/s per h", message)

@@ -31,7 +31,7 @@ def test_a_round_trip_returns_the_product_of_the_efficiencies():
     assert results.columns["lower.inflow_m3s"] == near([-40, 40])
     assert results.summary["revenue_eur"] == near(100 * generating_mw - 10 * pumping_mw)
     totals = results.summary["plants"]["psp"]
-    assert (totals["pumping_mwh"], totals["fulfilment"], totals["units"]["A1"]["starts"]) == (near(pumping_mw), 1, 1)
+    assert (totals["pumping_mwh"], totals["fulfilment"], totals["units"]["A1"]["starts"]) == (near(pumping_mw), 1, 2)
 
 
 def test_a_pump_pays_for_conduit_motor_and_transformer_losses():

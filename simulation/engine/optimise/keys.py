@@ -15,11 +15,11 @@ from simulation.engine.scenario_part import PlacedSeries, ScenarioPart
 Objective = Literal["revenue", "energy", "priorities", "system_load"]
 SERIES_OF_OBJECTIVE = {"revenue": "price_eur_mwh", "priorities": "priorities", "system_load": "load_mw"}
 
-_TASKS_BY_KEY = {
+TASKS_BY_KEY = {
     "objective": ("optimise",),
     "priorities": ("optimise",),
     "load_mw": ("optimise",),
-    "peak": ("optimise",),
+    "peak": ("optimise", "simulate"),
     "water_value_eur_m3": ("optimise",),
     "end_from": ("optimise",),
     "final_level_m": ("optimise", "check_plan"),
@@ -66,7 +66,7 @@ class SchedulingKeys(ScenarioPart):
             elif given:
                 yield from (((key, plant), series, measure_of(key)) for plant, series in given.items())
         if self.peak:
-            yield ("peak_price_eur_mwh",), self.peak.price_eur_mwh, measure_of("price_eur_mwh")
+            yield ("peak", "price_eur_mwh"), self.peak.price_eur_mwh, measure_of("price_eur_mwh")
 
     def schedules(self, plant: str) -> bool:
         """Whether the task can decide what a plant does, so that it needs no mode."""
@@ -79,12 +79,14 @@ class SchedulingKeys(ScenarioPart):
     def check(self) -> None:
         super().check()
         faults = FaultList()
-        for key, tasks in _TASKS_BY_KEY.items():
+        for key, tasks in TASKS_BY_KEY.items():
             if getattr(self, key) and self.task not in tasks:
                 faults.add(f"has no use in the task {self.task}; it belongs to task: {' or '.join(tasks)}.", key)
         if self.task == "check_plan" and not self.plan_mw:
             faults.add("is required: a series for each plant whose plan is to be checked.", "plan_mw")
-        if self.task == "optimise":
+        if self.peak and self.price_eur_mwh is None:
+            faults.add("is required beside peak, as the price of the base hours.", "price_eur_mwh")
+        elif self.task == "optimise":
             self._check_objective(faults)
         faults.raise_any()
 

@@ -1,0 +1,235 @@
+"""What makes one plan better than another: as a replay shows it, and as a program seeks it."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hydrology.engine.kernel.records import Floats
+from hydrology.engine.reservoirs import HM3
+from simulation.engine.breaches import Check
+from simulation.engine.findings import LEVEL_SLACK_M
+from simulation.engine.optimise.basin import Basin
+from simulation.engine.optimise.linear.draft import LACK_COST, Draft
+from simulation.engine.optimise.linear.expression import Expression
+from simulation.engine.optimise.plan import Replay
+from simulation.engine.totals import of_plant, sales_eur, switching_costs_eur
+
+
+class Aim(ABC):
+    """`scale` is the worth of the dearest m³/s in a usual step, by which a program's costs are brought near 1."""
+
+    name: str
+    unit: str
+    scale: float
+    sign = 1.0  # -1 where less is better
+
+    def __init__(self, basin: Basin) -> None:
+        self.basin, self.problem, self.inputs = basin, basin.problem, basin.problem.inputs
+
+    @abstractmethod
+    def terms(self, replay: Replay) -> dict[str, float]: ...
+
+    @abstractmethod
+    def parts(self, draft: Draft) -> list[Expression]:
+        """The sum of all their rows is the value."""
+
+    def value(self, replay: Replay) -> float:
+        return sum(self.terms(replay).values())
+
+    def merit(self, replay: Replay) -> float:
+        """More is better. No gain makes up for water that a user goes without."""
+        return self.sign * self.value(replay) - LACK_COST * self.scale * replay.lacking_m3 / self.basin.usual_step_s
+
+    def _penalties(self, replay: Replay) -> float:
+        soft = ((index, limit) for index, limit in self.inputs.limits.items() if limit.penalty)
+        checks = [Check(self.inputs, replay.results.columns, index, limit) for index, limit in soft]
+        return sum(
+            (check.limit.penalty or 0.0) * float(np.fmax(check.excess(key), 0.0).sum())
+            for check in checks
+            for key in check.limit.bounds
+        )
+
+    def _stored_worth(self, replay: Replay) -> float:
+        """Of what the reservoirs have gained since the start."""
+        balances = {name: facts["balance"] for name, facts in replay.results.summary["reservoirs"].items()}
+        values = self.problem.water_value_eur_m3
+        return sum(
+            HM3 * value * (balances[name]["end_hm3"] - balances[name]["start_hm3"]) for name, value in values.items()
+        )
+
+    def _stored_worth_in(self, draft: Draft) -> list[Expression]:
+        values = self.problem.water_value_eur_m3.items()
+        changes = [draft.storage[name][-1:] * (value * self.basin.usual_step_s) for name, value in values]
+        return [*changes, Expression.of(np.array([self._stored_worth(draft.reference)]))]
+
+    def _river_worth(self, replay: Replay, values: dict[str, float]) -> float:
+        """Of what the reaches have gained. A river that starts steady at a plan's first flow is thus paid for."""
+        balances = {name: facts["balance"] for name, facts in replay.results.summary["reaches"].items()}
+        return sum(
+            HM3 * value * (balances[name]["end_hm3"] - balances[name]["start_hm3"]) for name, value in values.items()
+        )
+
+    def _river_worth_in(self, draft: Draft, values: dict[str, float]) -> list[Expression]:
+        gains = [
+            (draft.change(f"{name}.inflow_m3s") - draft.change(f"{name}.outflow_m3s")) * (value * self.problem.step_s)
+            for name, value in values.items()
+        ]
+        return [*gains, Expression.of(np.array([self._river_worth(draft.reference, values)]))]
+
+    def _river_values(self, by_plant: dict[str, float]) -> dict[str, float]:
+        """A m³ in a reach is worth the water value of the next reservoir, or else what the plants below make of it."""
+        topology, elements = self.inputs.topology, self.inputs.elements
+        values: dict[str | None, float] = {None: 0.0}
+        for name in reversed(topology.upstream_first):
+            if name in self.problem.water_value_eur_m3:
+                values[name] = self.problem.water_value_eur_m3[name]
+            elif name in elements.nodes and (branches := elements.nodes[name].branches):
+                values[name] = float(np.mean([values.get(branch, 0.0) for branch in branches]))
+            else:
+                plants = [plant for plant in topology.plants_on.get(name, ()) if elements.plants[plant].turbines]
+                through = (
+                    by_plant.get(plant, 0.0) + values[topology.outlet(elements.plants[plant])] for plant in plants
+                )
+                values[name] = max([values[topology.exit(name)], *through])
+        return {name: values[name] for name in elements.reaches}
+
+
+class WeightedEnergy(Aim):
+    """Revenue, energy and priorities: each is energy with a weight for each plant and step."""
+
+    def __init__(self, basin: Basin) -> None:
+        super().__init__(basin)
+        self.name = self.inputs.scenario.aim
+        self.unit = {"revenue": "EUR", "energy": "MWh", "priorities": "weighted MWh"}[self.name]
+        self.weights = {name: self._weights(name) for name in self.inputs.elements.plants}
+        self.peak_prices = self.inputs.series.get(("peak", "price_eur_mwh"))
+        per_m3 = {name: yields / 3600 for name, yields in basin.mw_per_m3s.items()}
+        self.river_values = self._river_values({n: max(w.mean(), 0.0) * per_m3[n] for n, w in self.weights.items()})
+        dearest = [np.abs(self.weights[name]).max() * per_m3[name] for name in per_m3]
+        dearest += map(abs, self.problem.water_value_eur_m3.values())
+        self.scale = float(max(dearest, default=0.0) or 1 / 3600) * basin.usual_step_s
+
+    def _weights(self, plant: str) -> Floats:
+        given = of_plant(self.inputs, "priorities" if self.name == "priorities" else "price_eur_mwh", plant)
+        return (
+            np.full(len(self.problem.step_s), float(self.name == "energy"))
+            if self.name == "energy" or given is None
+            else given
+        )
+
+    def terms(self, replay: Replay) -> dict[str, float]:
+        if self.name == "revenue":
+            costs_eur = switching_costs_eur(self.inputs, replay.results.summary["plants"])
+            own = {
+                "energy sold, less pumping": sales_eur(self.inputs, replay.results.columns),
+                "starts and stops": -costs_eur,
+            }
+        else:
+            own = {
+                self.name: sum(float(weights @ replay[f"{name}.energy_mwh"]) for name, weights in self.weights.items())
+            }
+        return own | {
+            "water gained by reservoirs": self._stored_worth(replay),
+            "water gained by rivers": self._river_worth(replay, self.river_values),
+            "penalties": -self._penalties(replay),
+        }
+
+    def parts(self, draft: Draft) -> list[Expression]:
+        parts = [*self._stored_worth_in(draft), *self._river_worth_in(draft, self.river_values)]
+        parts += [-cost for cost in draft.penalties + draft.switching_eur * (self.name == "revenue")]
+        for name, weights in self.weights.items():
+            power_mw = draft[f"{name}.power_mw"] + draft.head_gains_mw.get(name, draft.nothing)
+            parts.append(
+                self._in_blocks(draft, name, power_mw)
+                if self.inputs.scenario.peak
+                else power_mw * (weights * self.problem.hours)
+            )
+        return parts
+
+    def _in_blocks(self, draft: Draft, name: str, power_mw: Expression) -> Expression:
+        """All energy earns the lower price, and what fits into the dearer block earns the difference too."""
+        assert self.inputs.scenario.peak
+        assert self.peak_prices is not None
+        base, peak, share = self.weights[name], self.peak_prices, self.inputs.scenario.peak.hours_a_day / 24
+        if name not in draft.full_power_mw:
+            return power_mw * ((base + share * (peak - base)) * self.problem.hours)
+        dear_mw = draft.program.free()
+        draft.program.hold(dear_mw - power_mw, highest=0.0)
+        draft.program.hold(dear_mw - draft.full_power_mw[name] * np.where(peak >= base, share, 1 - share), highest=0.0)
+        return (power_mw * np.minimum(base, peak) + dear_mw * np.abs(peak - base)) * self.problem.hours
+
+
+class LeastWater(Aim):
+    """All that passes turbines and dams while the load is covered; or, with water values, the worth of what is used."""
+
+    name, sign = "system_load", -1.0
+
+    def __init__(self, basin: Basin) -> None:
+        super().__init__(basin)
+        values = self.problem.water_value_eur_m3
+        self.unit, self.river_values = "EUR" if values else "hm³", self._river_values({})
+        self.scale = (max(map(abs, values.values()), default=0.0) or 1 / HM3) * basin.usual_step_s
+
+    def _passing(self) -> list[str]:
+        elements = self.inputs.elements
+        return [
+            *(self.problem.turbine_column(name) for name in elements.plants),
+            *(f"{name}.spill_m3s" for name in elements.reservoirs),
+        ]
+
+    def terms(self, replay: Replay) -> dict[str, float]:
+        if not self.problem.water_value_eur_m3:
+            passed_hm3 = sum(float(replay[column] @ self.problem.step_s) for column in self._passing()) / HM3
+            return {"water used and spilled": passed_hm3, "penalties": self._penalties(replay)}
+        return {
+            "water lost by reservoirs": -self._stored_worth(replay),
+            "water lost by rivers": -self._river_worth(replay, self.river_values),
+            "starts and stops": switching_costs_eur(self.inputs, replay.results.summary["plants"]),
+            "penalties": self._penalties(replay),
+        }
+
+    def parts(self, draft: Draft) -> list[Expression]:
+        if not self.problem.water_value_eur_m3:
+            return [*(draft[column] * (self.problem.step_s / HM3) for column in self._passing()), *draft.penalties]
+        worth = [*self._stored_worth_in(draft), *self._river_worth_in(draft, self.river_values)]
+        return [*(-part for part in worth), *draft.switching_eur, *draft.penalties]
+
+
+class LeastChange(Aim):
+    """The energy by which a plan differs from the given one. Spill on order counts for more than it could make."""
+
+    name, unit, sign = "change", "MWh", -1.0
+
+    def __init__(self, basin: Basin) -> None:
+        super().__init__(basin)
+        self.given, self.spill_mw_per_m3s = basin.first, 3 * basin.best_mw_per_m3s
+        self.scale = basin.best_mw_per_m3s * basin.usual_step_s / 3600
+
+    def terms(self, replay: Replay) -> dict[str, float]:
+        changes_mw = (np.abs(replay[f"{name}.power_mw"] - mw) for name, mw in self.given.plan.power_mw.items())
+        spills_m3s = (
+            np.maximum(replay.gates_m3s(name) - self._free_m3s(replay, name), 0) for name in self.problem.gated
+        )
+        return {
+            "power changed": sum(float(change @ self.problem.hours) for change in changes_mw),
+            "spill on order": self.spill_mw_per_m3s * sum(float(spill @ self.problem.hours) for spill in spills_m3s),
+        }
+
+    def _free_m3s(self, replay: Replay, pool: str) -> Floats:
+        """What the gates pass of their own accord: from a full pool, for the river and users below, and as given."""
+        followed, ceiling_m = self.problem.is_followed(pool), self.problem.ceiling_m(pool)
+        is_full, was_full = (each[f"{pool}.level_m"] > ceiling_m - LEVEL_SLACK_M for each in (replay, self.given))
+        owed_m3s = np.maximum(self.problem.given("release_m3s", pool), self.problem.given("guaranteed_flow_m3s", pool))
+        return np.where(is_full | followed, np.inf, np.maximum(owed_m3s, self.given.gates_m3s(pool) * ~was_full))
+
+    def parts(self, draft: Draft) -> list[Expression]:
+        program, parts = draft.program, []
+        for name, given_mw in self.given.plan.power_mw.items():
+            up, down = program.variable(), program.variable()
+            program.hold(draft[f"{name}.power_mw"] - up + down, given_mw, given_mw)
+            parts.append((up + down) * self.problem.hours)
+        for name, gates_m3s in draft.gates_m3s.items():
+            ordered_m3s = program.variable()
+            program.hold(gates_m3s - ordered_m3s, highest=self._free_m3s(draft.reference, name))
+            parts.append(ordered_m3s * (self.spill_mw_per_m3s * self.problem.hours))
+        return parts

@@ -1,0 +1,1 @@
+"""A river system as a linear program, drawn up about one replay of the simulator."""

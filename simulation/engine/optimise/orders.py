@@ -1,0 +1,166 @@
+"""Turns a program's answer into a plan, and replays it until the simulator does as it is told."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrology.engine.kernel.records import Floats
+from simulation.engine.findings import Finding
+from simulation.engine.optimise.basin import Basin
+from simulation.engine.optimise.linear.draft import Draft
+from simulation.engine.optimise.linear.expression import Marks
+from simulation.engine.optimise.plan import Plan, Replay
+
+_RAISES = (1e-7, 1e-5, 1e-3, 1e-2, 3e-2, 6e-2)
+"""A unit whose order falls just under its least load at the true head stops, and is ordered so much more."""
+
+_NOISE = 1e-7
+
+
+def replay_by_units(draft: Draft, values: Floats) -> Replay:
+    problem = draft.problem
+    flows_m3s, near_least = _unit_orders(draft, values)
+    energy_mwh = {name: _clean(draft[f"{name}.energy_mwh"].value(values)) for name in problem.in_blocks}
+    power_mw = {name: np.full(len(problem.hours), draft.basin.most_mw[name]) for name in problem.in_blocks}
+    replay = Replay.of(problem, Plan(flows_m3s, power_mw, energy_mwh, _releases(draft, values)))
+    for share in _RAISES:
+        given_m3s = _given_m3s(draft.basin, replay)
+        stopped = {name: near_least[name] & (given_m3s[name] < 0.995 * flows) for name, flows in flows_m3s.items()}
+        if not any(marks.any() for marks in stopped.values()):
+            break
+        flows_m3s = {name: flows * (1 + share * stopped[name]) for name, flows in flows_m3s.items()}
+        replay = Replay.of(problem, replace(replay.plan, discharge_m3s=flows_m3s))
+    return _on_planned_water(draft, values, replay) if energy_mwh else replay
+
+
+def replay_by_power(draft: Draft, values: Floats) -> Replay:
+    """The simulator chooses the units, as it does for a given plan. What is all but unchanged is left as given."""
+    given_mw = draft.basin.first.plan.power_mw
+    power_mw = {name: unless_near(_clean(draft[f"{name}.power_mw"].value(values)), given_mw[name]) for name in given_mw}
+    replay = Replay.of(draft.problem, Plan(power_mw=power_mw, release_m3s=_releases(draft, values)))
+    for share in _RAISES[:3]:
+        stopped = {
+            name: (np.abs(replay[f"{name}.power_mw"]) < 0.995 * np.abs(mw)) & (mw != given_mw[name])
+            for name, mw in power_mw.items()
+        }
+        if not any(marks.any() for marks in stopped.values()):
+            break
+        power_mw = {name: mw * (1 + share * stopped[name]) for name, mw in power_mw.items()}
+        replay = Replay.of(draft.problem, replace(replay.plan, power_mw=power_mw))
+    return replay
+
+
+def unless_near(power_mw: Floats, given_mw: Floats) -> Floats:
+    return np.where(np.abs(power_mw - given_mw) <= 1e-6 * np.abs(given_mw).max() + _NOISE, given_mw, power_mw)
+
+
+def unmet_orders(basin: Basin, replay: Replay) -> list[Finding]:
+    """The shortfalls of the plan's own orders, but for those that only say how it is put.
+
+    A plant in blocks is ordered the most power that it has at any head, and a unit is ordered its discharge for all
+    of a long step that an outage takes part of.
+    """
+    problem, found = basin.problem, []
+    for shortfall in replay.results.summary["shortfalls"]:
+        name, rule = shortfall["element"], shortfall["rule"]
+        if name in problem.scheduled and rule != "reserve" and not is_formal(replay, shortfall):
+            found.append(shortfall)
+        elif name in replay.plan.release_m3s:
+            ordered_m3s = replay.plan.release_m3s[name]
+            is_own = (ordered_m3s > problem.given("release_m3s", name)) & (
+                replay.gates_m3s(name) < ordered_m3s * (1 - 1e-8)
+            )
+            found += [shortfall] * bool(is_own.any())
+    return found
+
+
+def is_formal(replay: Replay, shortfall: Finding) -> bool:
+    name, plan = shortfall["element"], replay.plan
+    if name in plan.energy_mwh:
+        return shortfall["unit"] == "MW" and shortfall["rule"] != "reserve"
+    return shortfall["rule"] == "outage" and name in replay.problem.scheduled and name not in plan.power_mw
+
+
+def as_carried_out(basin: Basin, replay: Replay) -> Replay:
+    """The plan that orders just what was done."""
+    plan, given_m3s = replay.plan, _given_m3s(basin, replay)
+    done = Plan(
+        {name: np.sign(flows) * given_m3s[name] for name, flows in plan.discharge_m3s.items()},
+        {
+            name: mw
+            if name in plan.energy_mwh
+            else np.where(replay[f"{name}.fulfilment"] < 1, replay[f"{name}.power_mw"], mw)
+            for name, mw in plan.power_mw.items()
+        },
+        {name: replay[f"{name}.energy_mwh"] for name in plan.energy_mwh},
+        {
+            name: np.maximum(np.minimum(flows, replay.gates_m3s(name)), basin.problem.given("release_m3s", name))
+            for name, flows in plan.release_m3s.items()
+        },
+    )
+    return Replay.of(basin.problem, done)
+
+
+def _clean(amounts: Floats) -> Floats:
+    return np.where(np.abs(amounts) > _NOISE, amounts, 0.0)
+
+
+def _given_m3s(basin: Basin, replay: Replay) -> dict[str, Floats]:
+    """What each unit took or lifted while it was in service."""
+    groups = (group for own in basin.machines.groups.values() for group in own)
+    return {
+        unit: np.abs(replay[f"{unit}.discharge_m3s"]) / np.where(group.service > 0, group.service, 1.0)
+        for group in groups
+        for unit in group.units
+    }
+
+
+def _unit_orders(draft: Draft, values: Floats) -> tuple[dict[str, Floats], dict[str, Marks]]:
+    """The first units of a group run, so that none starts while another stops."""
+    nothing = draft.nothing.constant
+    flows_m3s, near_least, taken = dict[str, Floats](), dict[str, Marks](), dict[int, Floats]()
+    for loading in reversed(draft.loadings):
+        group, count = loading.group, np.round(loading.count.value(values))
+        least_m3s = loading.least_m3s.value(values)
+        each_m3s = _clean(np.maximum(loading.discharge_m3s.value(values) / np.maximum(count, 1), least_m3s))
+        first = taken.get(id(group), nothing)
+        taken[id(group)] = first + count
+        for at, unit in enumerate(group.units):
+            runs = (first <= at) & (at < first + count)
+            flows_m3s[unit] = flows_m3s.get(unit, nothing) + group.sign * each_m3s * runs
+            near_least[unit] = near_least.get(unit, nothing > 0) | (
+                runs & (each_m3s < 1.1 * least_m3s) & (group.sign > 0)
+            )
+    return flows_m3s, near_least
+
+
+def _releases(draft: Draft, values: Floats) -> dict[str, Floats]:
+    """No order is given for what the gates do by themselves: to hold a full pool, or to make up the guaranteed flow."""
+    problem, found = draft.problem, {}
+    for name, gates_m3s in draft.gates_m3s.items():
+        if problem.is_followed(name):
+            continue
+        pool, volume_hm3 = problem.inputs.elements.reservoirs[name], draft[f"{name}.volume_hm3"].value(values)
+        room_m3 = pool.level_volume.volume_m3(problem.ceiling_m(name)) - volume_hm3 * 1e6
+        by_itself = room_m3 < 1e-5 * problem.step_s
+        if pool.structures:  # gates that wait until it is full may be too small
+            by_itself &= np.append(problem.inputs.initial_level_m[name] >= pool.max_level_m, by_itself[:-1])
+        if name in draft.beyond_guarantee_m3s:
+            by_itself |= draft.beyond_guarantee_m3s[name].value(values) < 1e-5 + 2 * draft.stage.margin
+        given_m3s, flow_m3s = problem.given("release_m3s", name), gates_m3s.value(values)
+        found[name] = np.where(by_itself | (flow_m3s < given_m3s + _NOISE), given_m3s, flow_m3s)
+    return found
+
+
+def _on_planned_water(draft: Draft, values: Floats, replay: Replay) -> Replay:
+    """A plant in blocks is ordered an energy, which is scaled until it takes the water that was planned."""
+    problem = draft.problem
+    planned_m3s = {name: draft[problem.turbine_column(name)].value(values) for name in problem.in_blocks}
+    for _ in range(3):
+        energy_mwh = {}
+        for name, ordered_mwh in replay.plan.energy_mwh.items():
+            taken_m3s, made_mwh = replay[problem.turbine_column(name)], replay[f"{name}.energy_mwh"]
+            scaled_mwh = made_mwh * np.maximum(planned_m3s[name], 0.0) / np.maximum(taken_m3s, 1e-300)
+            energy_mwh[name] = np.where(made_mwh > 0, scaled_mwh, ordered_mwh)
+        replay = Replay.of(problem, replace(replay.plan, energy_mwh=energy_mwh))
+    return replay

@@ -1,0 +1,100 @@
+"""A replay as the results of its task."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrology.engine.clock import DAY_S, iso_texts
+from hydrology.engine.kernel.records import Floats
+from simulation.engine.findings import LEVEL_SLACK_M, figure, steps_in_words
+from simulation.engine.optimise.conflicts import conflicts
+from simulation.engine.optimise.facts import LOAD_KEY, PLAN_FILE
+from simulation.engine.optimise.linear.draft import Stage
+from simulation.engine.optimise.linear.network import draw_up
+from simulation.engine.optimise.linear.solving import Solver
+from simulation.engine.optimise.orders import is_formal
+from simulation.engine.optimise.plan import Replay
+from simulation.engine.optimise.plan_file import plan_file
+from simulation.engine.optimise.search import Search
+from simulation.engine.optimise.tariffs import block_columns, tariff_blocks
+from simulation.engine.results import Results
+from simulation.engine.totals import of_plant
+
+_STOPPED_EARLY = {"time_limit": "at its time limit", "request": "on request"}
+
+
+def results_of(replay: Replay, search: Search | None, start_value: float | None = None) -> Results:
+    inputs, results = replay.problem.inputs, replay.results
+    summary, columns = results.summary.copy(), dict(results.columns)
+    summary["shortfalls"] = [each for each in summary["shortfalls"] if not is_formal(replay, each)]
+    summary["warnings"] = list(summary["warnings"])
+    for key, quantity in (("price_eur_mwh", "price_eur_mwh"), ("priorities", "priority"), ("plan_mw", "plan_mw")):
+        given = {name: of_plant(inputs, key, name) for name in inputs.elements.plants}
+        columns |= {f"{name}.{quantity}": values for name, values in given.items() if values is not None}
+    if inputs.scenario.peak:
+        columns |= block_columns(inputs, columns)
+        summary["tariff_blocks"] = tariff_blocks(inputs, columns)
+    guides = {key: values for key, values in results.guides.items() if values.any() or not key.startswith("ordered.")}
+    if ("load_mw",) in inputs.series:
+        guides[LOAD_KEY] = inputs.series["load_mw",]
+    if search:
+        summary["search"] = search.facts(replay, start_value)
+        summary["warnings"] += _cautions(replay, search)
+    if search and not search.is_valid(replay):
+        summary["status"], summary["relaxation"] = "infeasible", replay.breaches
+        summary["conflicts"] = conflicts(search.basin, replay)
+    files = {PLAN_FILE: plan_file(replay.arrays.inputs)}
+    return replace(results, summary=summary, columns=columns, guides=guides, files=files)
+
+
+def _cautions(replay: Replay, search: Search) -> list[str]:
+    found = []
+    if how := _STOPPED_EARLY.get(search.stopped):
+        found.append(f"The search stopped {how}, so a better plan may exist.")
+    if not search.is_valid(replay) and not search.gave_way:
+        found.append("No valid plan was found, though the limits were not shown to conflict: one may exist.")
+    if search.basin.problem.inputs.limits:
+        steered = draw_up(search.basin, replay, Stage(commits=True)).columns
+        for index, limit in replay.problem.inputs.limits.items():
+            if limit.quantity not in steered:
+                found.append(
+                    f"limits[{index + 1}]: the search cannot steer {limit.quantity}; it only checks plans against it."
+                )
+    return found
+
+
+def spill_notes(replay: Replay) -> list[str]:
+    """A full pool spills by itself and breaks no limit, but whoever checks a plan will want to know."""
+    problem, found = replay.problem, []
+    for name in problem.gated:
+        is_full = replay[f"{name}.level_m"] > problem.ceiling_m(name) - LEVEL_SLACK_M
+        spill_m3s = np.maximum(replay.gates_m3s(name) - problem.given("release_m3s", name), 0.0) * is_full
+        if (spill_m3s > 1e-6).any():
+            when = steps_in_words(problem.inputs.clock, problem.inputs.clock.edges[:-1][spill_m3s > 1e-6])
+            found.append(f"{name} is full, and spills {figure(spill_m3s @ problem.step_s / 1e6)} hm³ in {when}.")
+    return found
+
+
+def water_values_eur_m3(search: Search, replay: Replay) -> dict[str, Floats]:
+    """What one more m³ in each reservoir and step would earn: the prices of the balances, with units in fractions."""
+    search.basin.measure_reaches(replay)
+    draft, _ = search.draw_up(replay, Stage(commits=True, margin=0.0))
+    if (solution := Solver(draft.program).relaxed()) is None or solution.slack > 1e-6:
+        draft, _ = search.draw_up(replay, Stage(margin=0.0))
+        solution = Solver(draft.program).relaxed()
+    to_eur_m3 = -search.aim.scale / search.basin.usual_step_s
+    return (
+        {name: solution.duals[rows] * to_eur_m3 + 0.0 for name, rows in draft.balance_rows.items()} if solution else {}
+    )
+
+
+def add_outlook(results: Results, replay: Replay, values: dict[str, Floats]) -> None:
+    inputs = replay.problem.inputs
+    results.columns.update({f"{name}.water_value_eur_m3": own for name, own in values.items()})
+    if inputs.clock.step.longest_s >= DAY_S:
+        pools = inputs.elements.reservoirs
+        results.summary["outlook"] = {
+            "times": iso_texts(inputs.clock.edges, inputs.clock.zone),
+            "level_m": {name: [inputs.initial_level_m[name], *replay[f"{name}.level_m"].tolist()] for name in pools},
+            "water_value_eur_m3": {name: own.tolist() for name, own in values.items()},
+        }

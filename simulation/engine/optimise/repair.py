@@ -1,0 +1,65 @@
+"""The nearest plan that breaks no limit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulation.engine.optimise.aims import LeastChange
+from simulation.engine.optimise.basin import Basin
+from simulation.engine.optimise.changes import without_needless_changes
+from simulation.engine.optimise.faults_of_plan import hard_faults
+from simulation.engine.optimise.orders import unless_near
+from simulation.engine.optimise.plan import Plan, Replay
+from simulation.engine.optimise.problem import Problem
+from simulation.engine.optimise.search import Search
+from simulation.engine.watch import Watch
+
+
+@dataclass(frozen=True)
+class Repair:
+    given: Replay
+    repaired: Replay  # the given one itself, if that is safe
+    plan: Plan  # the repaired one, as powers and releases
+    search: Search | None = None
+
+
+def given_plan(problem: Problem) -> Plan:
+    series = problem.inputs.series
+    return Plan(power_mw={name: series["plan_mw", name] for name in problem.scheduled if ("plan_mw", name) in series})
+
+
+def repair(given: Replay, watch: Watch, started: float) -> Repair:
+    """The search goes unit by unit. Its answer is then put as powers, and made to hold as a given plan would be run.
+
+    So it can be checked again and found safe. Only where it needs units that the simulator would not choose does it
+    stay a plan of units.
+    """
+    if not hard_faults(given) and not given.lacking_m3:
+        return Repair(given, given, given.plan)
+    search = Search(LeastChange(Basin(given)), watch, started)
+    search.consider(given)
+    by_units = search.run(given)
+    plan = _as_powers(given, by_units)
+    if not search.best:
+        return Repair(given, by_units, plan, search)
+    if not hard_faults(given) and by_units.lacking_m3 >= given.lacking_m3 * (1 - 1e-4):
+        return Repair(given, given, given.plan)
+    by_power = search.settle(search.consider(Replay.of(given.problem, plan)), by_power=True)
+    allowance = 0.02 * abs(search.aim.merit(by_units)) + 1e-3 * search.aim.scale
+    if is_unchanged(given, plan) and hard_faults(given):
+        return Repair(given, by_units, plan, search)
+    if not search.is_valid(by_power) or search.aim.merit(by_power) < search.aim.merit(by_units) - allowance:
+        return Repair(given, by_units, plan, search)
+    by_power = without_needless_changes(given, by_power)
+    return Repair(given, by_power, by_power.plan, search)
+
+
+def is_unchanged(given: Replay, plan: Plan) -> bool:
+    releases = ((flows, given.problem.given("release_m3s", name)) for name, flows in plan.release_m3s.items())
+    powers = ((plan.power_mw[name], power_mw) for name, power_mw in given.plan.power_mw.items())
+    return all(np.array_equal(*pair) for pair in (*releases, *powers))
+
+
+def _as_powers(given: Replay, replay: Replay) -> Plan:
+    power_mw = {name: unless_near(replay[f"{name}.power_mw"], mw) for name, mw in given.plan.power_mw.items()}
+    return Plan(power_mw=power_mw, release_m3s=replay.plan.release_m3s)
