@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,11 +11,12 @@ from typing import Any, cast
 import numpy as np
 
 from hydrology.engine.clock import DAY_S
+from hydrology.engine.kernel.jit import load
 from hydrology.engine.kernel.records import NONE, Floats
 from plants.engine.kernel.layout import Mode
 from plants.engine.kernel.turbine import hydraulic_power
 from plants.engine.spec import Plant, Unit, extremes
-from simulation.engine.arrays import Arrays
+from simulation.engine.arrays import Arrays, blank_network
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.curve_kernel import Probe, trace_pump, trace_tailwater, trace_turbine
 from simulation.engine.unit_violations import must_run, share_in_service
@@ -59,9 +60,25 @@ class Group:
         return list(pairwise([NONE, *np.argsort(lows_m3s).tolist(), NONE]))
 
 
+def load_curves(tell: Callable[[str], None] = lambda _: None) -> None:
+    """Load the compiled readers of curves, and `tell` the user if they have to be compiled first."""
+    network, row, table = blank_network({}), np.zeros(0), np.zeros((0, 0))
+    probe = Probe(0.0, 0.0, 0.0, row, row, table, table, table)
+
+    def first_calls() -> None:
+        trace_pump(network.tables, network.pumps, probe)
+        trace_tailwater(network.tables, network.intakes, row, table, table)
+        trace_turbine(network.tables, network.plants, network.units, probe)
+
+    load(
+        trace_turbine, first_calls, lambda: tell("Compiling the scheduler. This happens once, and takes some seconds.")
+    )
+
+
 class Machines:
     def __init__(self, arrays: Arrays, limited: set[str], ceiling_m3s: float) -> None:
         """`limited` are the columns that have a limit, and no unit is to take more than `ceiling_m3s`."""
+        load_curves()
         self.arrays, self.limited, self.ceiling_m3s = arrays, limited, ceiling_m3s
         self._plant: Any = cast(Any, arrays.network.plants)[:1].copy()
         self._plant.mode, self._plant.cap_m3s = Mode.UNIT_POWER, math.inf

@@ -7,15 +7,14 @@ from importlib import import_module
 
 from hydrology.engine.clock import instant
 from hydrology.engine.faults import refusal
-from hydrology.engine.kernel.jit import is_on_disk
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.aims import LeastWater, WeightedEnergy
 from simulation.engine.optimise.basin import Basin
 from simulation.engine.optimise.changes import changes
-from simulation.engine.optimise.curve_kernel import trace_turbine
 from simulation.engine.optimise.facts import given_key
 from simulation.engine.optimise.faults_of_plan import refused_orders, starved
 from simulation.engine.optimise.judging import is_soft, unmet_demands
+from simulation.engine.optimise.machines import load_curves
 from simulation.engine.optimise.outcome import add_outlook, results_of, spill_notes, water_values_eur_m3
 from simulation.engine.optimise.plan import Plan, Replay
 from simulation.engine.optimise.problem import Problem
@@ -33,8 +32,7 @@ def perform(inputs: Inputs, watch: Watch) -> Results:
         results: Results = import_module("simulation.engine.hydraulics.planning").perform(inputs, watch)
         return results
     _require_size(inputs)
-    if not is_on_disk(trace_turbine):
-        watch.tell("Compiling the scheduler. This happens once, and takes some seconds.")
+    load_curves(watch.tell)
     started = time.perf_counter()
     results = (check_plan if inputs.scenario.task == "check_plan" else optimise)(Problem.of(inputs), watch, started)
     results.summary["solve_seconds"] = time.perf_counter() - started

@@ -4,7 +4,7 @@ import numpy as np
 
 from hydrology.engine.clock import HOUR_S
 from simulation.engine.optimise.linear.draft import Draft, Loading
-from simulation.engine.optimise.linear.expression import Expression
+from simulation.engine.optimise.linear.expression import Expression, Marks
 from simulation.engine.optimise.linear.program import FIRM, Rule
 from simulation.engine.optimise.machines import Group
 from simulation.engine.unit_violations import flow_before_m3s, ramp_hours
@@ -58,7 +58,8 @@ def _lately(draft: Draft, events: Expression, hours: float, hours_before: float 
     recent = events.between(firsts, np.arange(len(starts_s)) + 1)
     if hours_before is None:
         return recent
-    return recent + ((starts_s - starts_s[0]) / HOUR_S + hours_before < hours - 1e-9) * 1.0
+    still_counts: Marks = (starts_s - starts_s[0]) / HOUR_S + hours_before < hours - 1e-9
+    return recent + still_counts
 
 
 def _add_duties(draft: Draft, group: Group, count: Expression, starts: Expression) -> None:

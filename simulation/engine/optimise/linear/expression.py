@@ -39,8 +39,7 @@ class Expression:
     def __mul__(self, factor: Numbers) -> "Expression":
         return Expression(self.variables, self.factors * np.reshape(factor, (-1, 1)), self.constant * factor)
 
-    __radd__ = __add__
-    __rmul__ = __mul__
+    __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "Expression":
         return self * -1.0
@@ -68,7 +67,8 @@ class Expression:
     def before(self, at_start: float = 0.0) -> "Expression":
         """Each row takes the place of the next."""
         is_first = np.arange(len(self)) == 0
-        return self[np.maximum(np.arange(len(self)) - 1, 0)] * ~is_first + np.where(is_first, at_start, 0.0)
+        moved: Expression = self[np.maximum(np.arange(len(self)) - 1, 0)] * ~is_first
+        return moved + np.where(is_first, at_start, 0.0).astype(np.float64)
 
     def sum(self) -> "Expression":
         return Expression(self.variables.reshape(1, -1), self.factors.reshape(1, -1), self.constant.sum(keepdims=True))

@@ -1,5 +1,7 @@
 """Plants that are not planned unit by unit: those with a mode of their own, and those that run in tariff blocks."""
 
+from typing import cast
+
 import numpy as np
 
 from hydrology.engine.kernel.records import Floats
@@ -40,8 +42,8 @@ def add_plant_in_blocks(draft: Draft, heads: Heads) -> Expression:
     draft.full_power_mw[name] = rise_m * slopes[1] + full[1]
     if draft.stage.commits:
         draft.head_gains_mw[name] = heads.change_m * (power_mw / np.maximum(reference[f"{name}.gross_head_m"], 0.1))
-        return duty * full[1]
-    return (up - down) * full[1] + rise_m * (before * slopes[1]) + power_mw
+        return cast(Expression, duty * full[1])
+    return cast(Expression, (up - down) * full[1] + rise_m * (before * slopes[1]) + power_mw)
 
 
 def is_following(draft: Draft, name: str) -> Marks:
@@ -67,4 +69,4 @@ def add_plant_in_its_mode(draft: Draft, heads: Heads) -> Expression:
     by_discharge = isinstance(draft.inputs.scenario.operation[name], UnitDischarge)
     is_met = (draft.reference[f"{name}.fulfilment"] == 1) & (not by_discharge)
     program.hold(draft.change(column) + rise * (flow_m3s * is_met), 0.0, 0.0)
-    return rise * (power_mw * ~is_met) + power_mw
+    return cast(Expression, rise * (power_mw * ~is_met) + power_mw)
