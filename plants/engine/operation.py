@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Tag, field_validator
 
 from hydrology.engine.faults import FaultList, KeyPath, refusal, suggest
-from hydrology.engine.schema import Name, Spec, either, is_mapping, keys_of
+from hydrology.engine.schema import Name, Positive, Spec, either, is_mapping, keys_of
 from hydrology.engine.series import Series
 from plants.engine.kernel.layout import Mode
 from plants.engine.rules import Shares, UnitChart
@@ -14,9 +14,8 @@ from plants.engine.spec import Plant
 
 MODES = {mode.name.lower(): mode for mode in Mode}
 """Those that have a number too."""
-MODE_NAMES = (*MODES, "target_level")
-PUMPING_MODES = ("uniform_power", "unit_power", "unit_discharge")
-_RESERVED_MODES = ("optimal_power", "fixed_volume")
+MODE_NAMES = (*MODES, "target_level", "optimal_power", "fixed_volume")
+PUMPING_MODES = ("uniform_power", "optimal_power", "unit_power", "unit_discharge")
 
 UnitChoice = Annotated[
     Annotated[Literal["least_water", "most_reserve"], Tag("<aim>")] | Annotated[UnitChart, Tag("<chart>")],
@@ -124,13 +123,33 @@ class UnitDischarge(Operation):
     discharge_m3s: dict[Name, Series]
 
 
+class Dispatched(Operation):
+    """The dispatcher of Awasthi et al. betters what Mode 3 does."""
+
+    energy_value_eur_mwh: Positive | None = None  # weighs the cost of starts against water
+
+    @property
+    def code(self) -> Mode:
+        return Mode.UNIFORM_POWER
+
+
+class OptimalPower(Dispatched):
+    power_mw: Series
+
+
+class FixedVolume(Dispatched):
+    volume_hm3: Series  # a day
+
+    def check(self) -> None:
+        if self.idle:
+            raise refusal("cannot be kept in this mode, which puts all of its volume to use.", "idle")
+
+
 class _UnknownMode(Operation):
     @classmethod
     def prepare(cls, data: Any, context: Any) -> Any:
         if "mode" not in keys_of(data):
             raise refusal("needs a mode, as in {mode: uniform_power, power_mw: 20}.")
-        if data["mode"] in _RESERVED_MODES:
-            raise refusal(f"{data['mode']} is not supported by this version of hisweb.", "mode")
         raise refusal(f"there is no mode {data['mode']}; {suggest(str(data['mode']), MODE_NAMES)}", "mode")
 
 
@@ -144,6 +163,8 @@ AnyOperation = Annotated[
     | Annotated[UnitPower, Tag("<unit_power>")]
     | Annotated[UnitDischarge, Tag("<unit_discharge>")]
     | Annotated[TargetLevel, Tag("<target_level>")]
+    | Annotated[OptimalPower, Tag("<optimal_power>")]
+    | Annotated[FixedVolume, Tag("<fixed_volume>")]
     | Annotated[_UnknownMode, Tag("<unknown>")],
     either(lambda value: _mode_name(keys_of(value).get("mode"))),
 ]

@@ -19,10 +19,13 @@ from plants.engine.rules import UnitChart
 def pack_machines(
     plant: spec.Plant, record: Plant, units: Records[Unit], conduits: Records[Conduit], store: TableStore
 ) -> None:
+    """Units are alike only if they are so in what their records hold already, too."""
     order = plant.conduits_from_intake
     places: dict[str | None, int] = {name: place for place, name in enumerate(order)}
+    paths = [plant.path_to_intake(unit.conduit) for unit in plant.turbines.values()]
     for name, conduit in zip(order, conduits, strict=True):
-        conduit.k_s2m5 = plant.conduits[name].k_s2m5
+        conduit.k_s2m5 = conduit.clean_k_s2m5 = plant.conduits[name].k_s2m5
+        conduit.unit_count = sum(name in path for path in paths)
         conduit.fed_by = places.get(plant.conduits[name].fed_by, NONE)
 
     designs = []
@@ -30,12 +33,10 @@ def pack_machines(
         designs.append(_pack_unit(unit, unit_record, store))
         unit_record.conduit = places.get(unit.conduit, NONE)
         unit_record.same_as_previous = designs[-2:] == designs[-1:] * 2
-    hydraulic_places = _hydraulic_places(plant)
-    for unit_record, (own_k_s2m5, _) in zip(units, hydraulic_places, strict=True):
-        unit_record.own_k_s2m5 = own_k_s2m5
-    record.set_count = _group(list(zip(designs, hydraulic_places, strict=True)), units)
+    record.set_count = _group(list(zip(designs, _hydraulic_places(plant), strict=True)), units)
     if 1 < record.set_count <= MOST_SETS:
         record.sets = store.block(_list_sets(plant, units, record.set_count))
+    record.has_branches = any(1 < conduit.unit_count < len(units) for conduit in conduits)
     record.output_share = plant.output_share
     record.has_optimum = any(unit.has_optimum for unit in units)
 
@@ -75,7 +76,7 @@ def _pack_unit(unit: spec.Unit, record: Unit, store: TableStore) -> Hashable:
     return tuple(record)  # type: ignore[arg-type]
 
 
-def _hydraulic_places(plant: spec.Plant) -> list[tuple[float, str | None]]:
+def _hydraulic_places(plant: spec.Plant) -> list[Hashable]:
     """For each unit, the loss coefficient of the conduits that it has to itself, and the first one that it shares."""
     paths = [plant.path_to_intake(unit.conduit) for unit in plant.turbines.values()]
     users = Counter(name for path in paths for name in path)

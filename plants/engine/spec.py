@@ -155,6 +155,10 @@ class Unit(_LoadRange):
     def has_turbine(self) -> bool:
         return any(getattr(self, key) is not None for key in TURBINE_KEYS)
 
+    @property
+    def has_maximum(self) -> bool:
+        return self.max_power_mw is not None or self.load_bounds[3] < ANY_DISCHARGE_M3S
+
     @cached_property
     def grid(self) -> Grid:
         turbine = next(getattr(self, key) for key in TURBINE_KEYS if getattr(self, key) is not None)

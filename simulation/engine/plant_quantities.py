@@ -16,6 +16,7 @@ PLANT_QUANTITIES = {
     "running_power_mw": "Power while running",
     "gross_head_m": "Gross head",
     "tailwater_m": "Tailwater",
+    "reserve_mw": "Operating reserve",
 }
 PUMPING_QUANTITIES = {"turbine_m3s": "Turbine flow", "pump_m3s": "Pump flow", "pumping_mwh": "Energy for pumping"}
 UNIT_QUANTITIES = {
@@ -23,11 +24,23 @@ UNIT_QUANTITIES = {
     "power_mw": "Power",
     "energy_mwh": "Energy",
     "net_head_m": "Net head",
+    "reserve_mw": "Operating reserve",
 }
-PLANT_LABELS = PLANT_QUANTITIES | PUMPING_QUANTITIES | UNIT_QUANTITIES
+REACTIVE_QUANTITIES = {
+    "reactive_reserve_mvar": "Reactive power to supply",
+    "absorbing_reserve_mvar": "Reactive power to absorb",
+}
+DISPATCH_QUANTITIES = {
+    "switching_m3s": "Water for starts and stops",
+    "equal_loading_m3s": "Discharge with equal loading",
+    "saved_m3s": "Water saved",
+}
+PLANT_LABELS = PLANT_QUANTITIES | PUMPING_QUANTITIES | UNIT_QUANTITIES | REACTIVE_QUANTITIES | DISPATCH_QUANTITIES
 
 
 def plant_quantities(name: str, plant: Plant) -> Iterator[tuple[str, list[str]]]:
     """The plant and each of its units, with the quantities that every run gives them."""
-    yield name, [*PLANT_QUANTITIES, *(PUMPING_QUANTITIES if plant.pumps else ())]
-    yield from ((f"{name}.{unit}", list(UNIT_QUANTITIES)) for unit in plant.each_unit)
+    reactive = {key: REACTIVE_QUANTITIES for key, unit in plant.each_unit.items() if unit.rated_mva}
+    pumping = PUMPING_QUANTITIES if plant.pumps else ()
+    yield name, [*PLANT_QUANTITIES, *pumping, *(REACTIVE_QUANTITIES if reactive else ())]
+    yield from ((f"{name}.{key}", [*UNIT_QUANTITIES, *reactive.get(key, ())]) for key in plant.each_unit)

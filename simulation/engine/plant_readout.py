@@ -11,8 +11,11 @@ from plants.engine.kernel.layout import TOLERANCE, Mode
 from plants.engine.spec import Plant, extremes
 from simulation.engine.arrays import Arrays
 from simulation.engine.columns import DEMANDS
+from simulation.engine.dispatch.periods import Periods
+from simulation.engine.dispatch.readout import dispatch_columns
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.layout import PlantOutput, UnitOutput
+from simulation.engine.reserves import plant_reserves, unit_reserves
 
 SHORT = 10 * TOLERANCE
 """A demand is short once it is missed by more than this share. The kernel's own slack lies within it."""
@@ -25,6 +28,10 @@ class Demand:
     quantity: str
     generating: Floats
     pumping: Floats | None = None  # None for a plant without pumps
+    periods: Periods | None = None  # where it is due by the end of each, and not in every step
+
+    def evened(self, done: Floats) -> Floats:
+        return self.periods.mean(done) if self.periods else done
 
     @property
     def both(self) -> Floats:
@@ -34,6 +41,9 @@ class Demand:
 def demand(inputs: Inputs, name: str) -> Demand | None:
     """None in the modes that follow the water."""
     plant, mode = inputs.elements.plants[name], inputs.scenario.operation[name].code
+    if ("operation", name, "volume_hm3") in inputs.series:
+        periods = Periods.of(inputs, name)
+        return Demand("discharge_m3s", periods.due_m3s, periods=periods)
     quantity, share = ("discharge_m3s", 1.0) if mode == Mode.UNIT_DISCHARGE else ("power_mw", plant.output_share)
     if mode >= Mode.UNIT_POWER:
         orders = list(unit_orders(inputs, name, quantity).values())
@@ -73,7 +83,15 @@ def fulfilment(given: Floats, wanted: Floats) -> Floats:
     return share
 
 
-def plant_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
+def plant_and_unit_columns(arrays: Arrays, name: str) -> dict[str, dict[str, Floats]]:
+    plant = arrays.inputs.elements.plants[name]
+    reserves = {f"{name}.{key}": unit_reserves(arrays, name, key) for key in plant.each_unit}
+    whole = _plant_columns(arrays, name) | plant_reserves(plant.output_share, list(reserves.values()))
+    units = {unit: _unit_columns(arrays, unit) | own for unit, own in reserves.items()}
+    return {name: whole | dispatch_columns(arrays, name)} | units
+
+
+def _plant_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
     timeline, duty = arrays.timeline, arrays.output(name, PlantOutput.DUTY)
     hours, running_mw = timeline.step_s / HOUR_S, arrays.output(name, PlantOutput.RUNNING_MW)
     discharge_m3s, power_mw = arrays.mean(name, PlantOutput.DISCHARGE_M3S), timeline.mean(running_mw * duty)
@@ -104,7 +122,7 @@ def plant_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
         "tailwater_m": arrays.mean(name, PlantOutput.TAILWATER_M),
     } | pumping
     if asked := demand(arrays.inputs, name):
-        columns["fulfilment"] = fulfilment(done.get(asked.quantity, energy_mwh), asked.both)
+        columns["fulfilment"] = fulfilment(asked.evened(done.get(asked.quantity, energy_mwh)), asked.both)
         columns[DEMANDS[asked.quantity]] = (
             asked.generating if asked.pumping is None else asked.generating - asked.pumping
         )
@@ -113,7 +131,7 @@ def plant_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
     return columns
 
 
-def unit_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
+def _unit_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
     power_mw = arrays.mean(name, UnitOutput.POWER_MW)
     is_hourly = arrays.inputs.clock.step.longest_s == HOUR_S and not arrays.inputs.clock.ends_early
     return {

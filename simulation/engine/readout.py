@@ -10,7 +10,7 @@ from simulation.engine.drives import gates_of
 from simulation.engine.hydraulics.readout import river_columns
 from simulation.engine.kernel.layout import NodeOutput, PlantOutput, PoolOutput, ReachOutput, StructureOutput
 from simulation.engine.packing.dams import leakage_of
-from simulation.engine.plant_readout import fulfilment, plant_columns, spilled_energy_mwh, unit_columns
+from simulation.engine.plant_readout import fulfilment, plant_and_unit_columns, spilled_energy_mwh
 
 Columns = dict[str, Floats]
 
@@ -19,9 +19,8 @@ def read_columns(arrays: Arrays) -> Columns:
     elements, found = arrays.inputs.elements, dict[str, Columns]()
     for name in elements.reservoirs:
         found |= {name: _reservoir(arrays, name)} | _structures(arrays, name)
-    for name, plant in elements.plants.items():
-        found[name] = plant_columns(arrays, name)
-        found |= {f"{name}.{unit}": unit_columns(arrays, f"{name}.{unit}") for unit in plant.each_unit}
+    for name in elements.plants:
+        found |= plant_and_unit_columns(arrays, name)
     unsteady = river_columns(arrays.river) if arrays.river else {}
     for name, node in elements.nodes.items():
         if name in unsteady:

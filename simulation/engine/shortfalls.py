@@ -10,10 +10,13 @@ from hydrology.engine.clock import HOUR_S
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
 from plants.engine.kernel.layout import Mode, Reason
+from plants.engine.operation import OptimalPower
 from simulation.engine.arrays import Arrays
+from simulation.engine.dispatch.readout import NearestLoads
 from simulation.engine.findings import LEVEL_SLACK_M, Entry, figure, stretches
 from simulation.engine.kernel.layout import PlantOutput, PoolOutput
 from simulation.engine.plant_readout import SHORT, Demand, delivered, demand, unit_orders
+from simulation.engine.reserves import lacking_reserve
 from simulation.engine.violations import floor_m
 
 _CAUSES = {
@@ -28,6 +31,8 @@ _CAUSES = {
     Reason.HOURS: "the step has too few hours for this energy at the given power",
     Reason.WATER_BELOW: "the pool below has no more water above its lowest level",
     Reason.POOL_FULL: "the reservoir is full",
+    Reason.MUST_RUN: "the units that must run cannot give this load",
+    Reason.MINIMUM_TIME: "a unit has not yet run or rested for its minimum time",
 }
 
 
@@ -49,6 +54,7 @@ class Shortfalls:
                     yield from self._short_demand(name, asked, asked.pumping, pumping=True)
             yield from self._short_running_power(name)
             yield from self._missed_target(name)
+            yield from lacking_reserve(self.inputs, name, self.columns)
 
     def _reasons(self, name: str, row: PlantOutput) -> NDArray[np.int64]:
         reasons = self.arrays.output(name, row).astype(np.int64)
@@ -56,11 +62,14 @@ class Shortfalls:
 
     def _short_demand(self, name: str, asked: Demand, wanted: Floats, *, pumping: bool) -> Iterator[Entry]:
         quantity, sign = asked.quantity, -1 if pumping else 1
-        missing = wanted - delivered(self.arrays, name, quantity, pumping=pumping)
+        given = asked.evened(delivered(self.arrays, name, quantity, pumping=pumping))
+        missing, operation = wanted - given, self.inputs.scenario.operation[name]
         to_amount = {"energy_mwh": np.ones(1), "power_mw": self.hours, "discharge_m3s": self.to_hm3}[quantity]
         unit = "hm³" if quantity == "discharge_m3s" else "MWh"
         reasons = self._reasons(name, PlantOutput.PUMP_REASONS if pumping else PlantOutput.REASONS)
-        if self.inputs.scenario.operation[name].code == Mode.DAILY_ENERGY_AT_POWER:
+        if asked.periods:  # What counts is why the volume was not out at the end.
+            reasons = asked.periods.spread(reasons[asked.periods.firsts[1:] - 1]).astype(np.int64)
+        if operation.code == Mode.DAILY_ENERGY_AT_POWER:
             too_few_hours = self.inputs.series["operation", name, "power_mw"] * self.hours < wanted * (1 - SHORT)
             reasons |= too_few_hours * Reason.HOURS.value
         reasons = np.where(reasons == 0, Reason.CAPACITY.value, reasons) * (missing > SHORT * wanted)
@@ -69,11 +78,18 @@ class Shortfalls:
             for key, order in unit_orders(self.inputs, name, quantity).items()
         }
         what = " of pumping" if pumping else ""
-        for first, end, amount, total in stretches(reasons, np.add, missing * to_amount, wanted * to_amount):
+        nearest, kinds = None, reasons
+        if isinstance(operation, OptimalPower) and not pumping:
+            nearest = NearestLoads(self.arrays, name, wanted, given)
+            kinds = (reasons + 2 * max(Reason) * nearest.gaps) * (reasons != 0)
+        for first, end, amount, total in stretches(kinds, np.add, missing * to_amount, wanted * to_amount):
             rule, cause = _explain(reasons.item(first))
             which = short_units and ", ".join(key for key, is_short in short_units.items() if is_short[first:end].any())
             message = f"{name} is {figure(amount)} {unit} short of {figure(total)} {unit}{what}"
-            yield Entry(first, end, name, rule, amount, unit, f"{message}{f' (at {which})' if which else ''}: {cause}.")
+            message += f"{f' (at {which})' if which else ''}: {cause}."
+            if nearest and not reasons.item(first) & (Reason.WATER | Reason.MINIMUM_TIME):
+                message += nearest.sentence(first, end)
+            yield Entry(first, end, name, rule, amount, unit, message)
 
     def _short_running_power(self, name: str) -> Iterator[Entry]:
         """Mode 2 can make its energy in more hours at less than the given power, which is still a shortfall."""

@@ -14,6 +14,7 @@ from simulation.engine.arrays import Arrays, blank_network
 from simulation.engine.balance import Balance, Ledger
 from simulation.engine.breaches import Breaches
 from simulation.engine.cautions import cautions
+from simulation.engine.dispatch.packing import load_dispatcher, needs_dispatcher
 from simulation.engine.findings import in_order
 from simulation.engine.hydraulics.cautions import refuse_backflow
 from simulation.engine.hydraulics.junctions import Junctions
@@ -46,6 +47,8 @@ def load_engine(tell: Callable[[str], None] = lambda _: None, inputs: Inputs | N
         load(run_steps, lambda: run_steps(blank_network({}), 0, 0), lambda: tell(COMPILING))
     if junctions:
         load_rivers(tell, are_joined=junctions.are_joined)
+    if inputs and needs_dispatcher(inputs):
+        load_dispatcher(tell)
 
 
 def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None) -> Results:

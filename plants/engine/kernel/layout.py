@@ -50,9 +50,10 @@ class Surface(IntEnum):
 
 
 class Conduit:
-    k_s2m5: float
+    clean_k_s2m5: float
+    k_s2m5: float  # in this step
     fed_by: int  # an earlier conduit of the plant, or NONE
-    is_branch: bool  # it feeds several of the units, but not all
+    unit_count: int  # of the turbines that it feeds
     discharge_m3s: float
     loss_m: float  # from the intake to this conduit's end
 
@@ -81,7 +82,6 @@ class Unit:
     zone_count: int
     zones: int
     conduit: int
-    own_k_s2m5: float  # of the conduits that feed it alone
 
     # Units that can stand in for each other form a group. A set of units is a number with one digit for each group.
     group_stride: int
@@ -218,12 +218,12 @@ class Plant:
     # For the dispatcher. A set of units has a bit for each.
     dispatcher: int  # its address, or UNLINKED
     most_mean_m3s: float  # the units stop once the step's mean discharge is this
-    has_branches: bool
+    has_branches: bool  # conduits that feed several of the units, but not all
     plans_ahead: bool
     only_count: int  # the number of units that must run, or NONE
     power_row: int
     reserve_row: int
-    volume_row: int  # a fixed volume, in the first step of its period; or NONE
+    volume_row: int  # a fixed volume in the first step of its period, and NaN in the others; or NONE
     period_end_row: int
     dispatch_outputs: int
     dispatched_step: int
@@ -232,7 +232,8 @@ class Plant:
     plan_step: int
     plan_end: int
     plan_misses: int  # a bit for each planned step, set where its load cannot be met
-    plan_available: int
+    plan_must: int  # the units that had to run when a fixed volume was planned
+    plan_barred: int
     planned_m3s: float
     owed_m3: float  # of a fixed volume, when the step began
     released_m3: float  # in the step

@@ -178,6 +178,7 @@ class PlantLinks:
     end_conduit: int
     power_row: int
     mean_power_row: int
+    loss_row: int  # a factor on its conduits' losses, or NONE
     target_row: int  # the volume to reach, or NONE
     outputs: int
 

@@ -63,6 +63,9 @@ def _read_plants(network: Network, step: int) -> None:
         network.intakes[index].pool_below_m = inputs[links.level_below_row, step]
         if links.pool_below != NONE:
             network.intakes[index].pool_below_m = network.pools[links.pool_below].level_m
+        if links.loss_row != NONE:
+            for conduit in network.conduits[links.first_conduit : links.end_conduit]:
+                conduit.k_s2m5 = conduit.clean_k_s2m5 * inputs[links.loss_row, step]
         links.pumps_are_on = power_mw < 0.0
         for at in range(links.first_pump, links.end_pump):
             pump, pump_links = network.pumps[at], network.pump_links[at]

@@ -11,8 +11,10 @@ from hydrology.engine.reservoirs import PoolBelow, TailwaterRating
 from plants.engine import spec
 from plants.engine.kernel.layout import Mode
 from plants.engine.kernel.turbine import WATER_WEIGHT_MN_M3
+from plants.engine.operation import Dispatched
 from plants.engine.packing import pack_machines, pack_operation, pack_pumps
 from simulation.engine.arrays import Arrays
+from simulation.engine.dispatch.packing import pack_dispatcher, pack_switching
 from simulation.engine.kernel.layout import PlantOutput, UnitLinks, UnitOutput
 from simulation.engine.topology import Topology
 
@@ -47,9 +49,12 @@ def pack_plant(arrays: Arrays, name: str, pool: Pool) -> None:
         network.units[links.first_unit : links.end_unit],
         network.conduits[links.first_conduit : links.end_conduit],
     )
+    operation = inputs.scenario.operation[name]
+    if isinstance(operation, Dispatched):
+        pack_switching(arrays, name, units, _rough_head_m(arrays, plant))
     pack_machines(plant, record, units, conduits, arrays.store)
     pack_pumps(plant, network.pumps[links.first_pump : links.end_pump], arrays.store)
-    pack_operation(inputs.scenario.operation[name], plant, record, arrays.store)
+    pack_operation(operation, plant, record, arrays.store)
     record.home_volume_m3 = pool.volume_m3
 
     links.way, links.pump_way = (arrays.ways.get((kind, name), NONE) for kind in ("diversion", "pump"))
@@ -58,6 +63,7 @@ def pack_plant(arrays: Arrays, name: str, pool: Pool) -> None:
     _pack_tailwater(arrays, name, plant)
     links.outputs = arrays.add_outputs(name, len(PlantOutput) if plant.pumps else PlantOutput.PUMP_M3S)
     links.power_row = arrays.series_row(("operation", name, "power_mw"))
+    links.loss_row = arrays.series_row(("loss_factor", name), NONE)
     if ("operation", name, "energy_mwh") in inputs.series:
         links.mean_power_row = arrays.add_row(_mean_power_mw(arrays, name))
     target_m3 = target_volumes_m3(arrays, name)
@@ -67,6 +73,8 @@ def pack_plant(arrays: Arrays, name: str, pool: Pool) -> None:
     rows = {unit: _unit_rows(arrays, name, unit, key) for unit in plant.each_unit}
     _link_units(network.unit_links[links.first_unit : links.end_unit], [rows[unit] for unit in plant.turbines])
     _link_units(network.pump_links[links.first_pump : links.end_pump], [rows[unit] for unit in plant.pumps])
+    if isinstance(operation, Dispatched):
+        pack_dispatcher(arrays, name)
 
 
 def _unit_rows(arrays: Arrays, plant: str, unit: str, key: str) -> tuple[int, int, int, int]:

@@ -1,0 +1,1 @@
+"""Least-water dispatch within a system: its orders and results, and one plant on the bench."""
