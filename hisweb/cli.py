@@ -71,6 +71,22 @@ def _parser() -> argparse.ArgumentParser:
     read.add_argument("--missing", metavar="MARKER", help="one more value or word that marks a gap")
     read.set_defaults(command=_read)
 
+    inflow = commands.add_parser("inflow", help="compute a reservoir's inflow back from its levels and outflows")
+    inflow.add_argument("model", type=Path, metavar="MODEL")
+    inflow.add_argument("reservoir", metavar="RESERVOIR")
+    inflow.add_argument("file", type=Path, metavar="FILE", help="the record")
+    inflow.add_argument("--level", metavar="COLUMN", required=True)
+    inflow.add_argument("--outflow", metavar="COLUMN", required=True, nargs="+", help="they are added up")
+    inflow.add_argument("--step", default="1d", help="default: 1d")
+    inflow.add_argument("--start", help="default: the first level")
+    inflow.add_argument("--end", help="default: the last level")
+    inflow.add_argument("--smooth", metavar="DURATION", help="default: the least that leaves few flows negative")
+    inflow.add_argument("--stamp", choices=["start", "end", "instant"], help="what the file's times name")
+    inflow.add_argument("--level-stamp", choices=["start", "end", "instant"], help="if the levels' is another")
+    inflow.add_argument("--timezone", metavar="ZONE", help="of the file's times; default: the model's")
+    inflow.add_argument("--out", type=Path, metavar="CSV", required=True)
+    inflow.set_defaults(command=_inflow)
+
     example = commands.add_parser("example", help="copy a bundled example into a folder")
     example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla, drina, narmada, crn_drim or djerdap")
     example.add_argument("folder", type=Path, metavar="DIR")
@@ -116,6 +132,12 @@ def _read(options: argparse.Namespace) -> int:
     from hisweb.read import read
 
     return read(options.file, vars(options))
+
+
+def _inflow(options: argparse.Namespace) -> int:
+    from hisweb.inflow import inflow
+
+    return inflow(options)
 
 
 def _example(options: argparse.Namespace) -> int:
