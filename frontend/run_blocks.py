@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from frontend.blocks import Block, Verdict
+from frontend.calibration_blocks import calibration_blocks
+from frontend.ensemble_blocks import ensemble_blocks
 from frontend.schedule_blocks import schedule_blocks
 from frontend.tariff_blocks import tariff_blocks
 from frontend.wording import verdict
@@ -10,7 +12,9 @@ from simulation.engine.results import Readable
 
 _MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
     # In the order of the page. Each gives nothing unless the summary has its key.
+    calibration_blocks,
     schedule_blocks,
+    ensemble_blocks,
     tariff_blocks,
 ]
 

@@ -52,7 +52,7 @@ def gone(address: Address) -> str:
 
 
 @contextmanager
-def _turn(system: System, within: Scenario | None) -> Iterator[tuple[Keys, dict[str, Keys]]]:
+def turn_to_edit(system: System, within: Scenario | None) -> Iterator[tuple[Keys, dict[str, Keys]]]:
     """The keys of a system and of its scenarios, to be changed in place. Other edits wait meanwhile.
 
     `within` a scenario they are those of its what-if, and it alone is changed.
@@ -98,7 +98,7 @@ def save_element(
     `seen` is its fingerprint when its form was opened. Scenarios follow a new name, but may be left incomplete.
     It keeps its place in the order, unless it is to go `ahead_of` another, and its parts, unless it comes `with_parts`.
     """
-    with _turn(system, within) as (keys, scenarios):
+    with turn_to_edit(system, within) as (keys, scenarios):
         if not address.exists(keys):
             raise refusal(gone(address))
         if fingerprint(keys, address) != seen:
@@ -176,7 +176,7 @@ def plan_removal(system: System, address: Address, within: Scenario | None = Non
 
 
 def delete_element(system: System, address: Address, within: Scenario | None = None) -> None:
-    with _turn(system, within) as (keys, scenarios):
+    with turn_to_edit(system, within) as (keys, scenarios):
         if not _remove(keys, scenarios, address).is_possible:
             raise refusal(f"The {address} cannot be deleted.")
         if not within:

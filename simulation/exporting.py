@@ -28,7 +28,8 @@ def export_model(
 
     The scenarios to `set_aside` go into a file of their own, since one that is incomplete would spoil the model.
     """
-    used = [series.series for scenario in model.scenarios.values() for _, series, _ in scenario.series()]
+    placed = (series for scenario in model.scenarios.values() for _, series, _ in scenario.series())
+    used = [own.series for series in placed for own in series.singles]
     rows = {row.key: row for row in [*(own for own in also if own.count), *(source.row(key) for key in used if key)]}
     groups: dict[str, list[series_models.Series]] = {}
     file_names: dict[tuple[str, str, bytes], str] = {}

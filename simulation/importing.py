@@ -91,7 +91,7 @@ def _read_columns(model_file: ModelFile) -> tuple[dict[_Column, tuple[Readings, 
     """Every column of the series files, with its stamp: those that no scenario uses yet can be chosen in the form."""
     model, stamps = model_file.model, dict[_Column, str]()
     for scenario in model.scenarios.values():
-        for _, series, _ in scenario.series():
+        for series in (own for _, whole, _ in scenario.series() for own in whole.singles):
             if series.file is not None:
                 stamps.setdefault(_column_of(model_file, series), series.stamp or "")
     columns, notes = {}, []

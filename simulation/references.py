@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hydrology.row_keys import Keys
 from plants.engine.rules import Shares
 from simulation.addresses import Address
+from simulation.engine.calibrate.catalogue import with_owner_renamed
 from simulation.engine.element_kinds import SECTIONS
 from simulation.engine.limits import BOUNDS
 from simulation.engine.scenario import SERIES_BY_ELEMENT
@@ -76,7 +77,12 @@ class Renaming:
         self._follow_ratings(scenario)
         for key in (*SERIES_BY_ELEMENT, "initial_level_m", "operation"):
             self._rekey(scenario, key, self.name)
-        self._rekey(scenario, "measured", self._column)
+        for key in ("measured", "weights", "misfit"):
+            self._rekey(scenario, key, self._column)
+        if "bands" in scenario:
+            scenario["bands"] = list(filter(None, map(self._column, scenario["bands"])))
+        if scenario.get("fit"):  # It keeps its last path, and is refused by that.
+            scenario["fit"] = list(filter(None, map(self._follow_fit, scenario["fit"]))) or scenario["fit"]
         for key in ("level_m", "reaches"):
             self._rekey(scenario.get("initial_state", {}), key, self.name, "initial_state.")
         self._follow_scheduling(scenario)
@@ -139,6 +145,12 @@ class Renaming:
         for key in ("plan_mw", "price_eur_mwh", "priorities"):
             if (key == "plan_mw" or is_by_plant(scenario.get(key))) and any(map(self.name, scenario.get(key, ()))):
                 self._rekey(scenario, key, self.name)
+
+    def _follow_fit(self, entry: Keys | str) -> Keys | str | None:
+        written = entry if isinstance(entry, str) else entry["path"]
+        if not (path := with_owner_renamed(written, self.name)):
+            self.dropped.append(f"the fit of {written}")
+        return path and (path if isinstance(entry, str) else entry | {"path": path})
 
     def _follow_unit(self, entry: Keys, noun: str) -> bool:
         if not (unit := self.name(entry["unit"])):

@@ -33,6 +33,12 @@ def series_in(keys: Keys) -> dict[KeyPath, Keys]:
     return {path: Series.prepare(series, None) for path, series in _series(keys)}
 
 
+def stored_in(keys: Keys) -> set[str]:
+    """The keys of the stored series that a scenario names."""
+    singles = (own for series in series_in(keys).values() for own in series.get("members", [series]))
+    return {own["series"] for own in singles if "series" in own}
+
+
 def _series(keys: Keys) -> Iterator[tuple[KeyPath, Any]]:
     for key in (*SERIES_BY_ELEMENT, "measured"):
         yield from (((key, name), series) for name, series in keys.get(key, {}).items())

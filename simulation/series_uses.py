@@ -12,7 +12,7 @@ from hydrology.series_models import Series
 from hydrology.series_store import StoredSeries
 from simulation.engine.inputs import Inputs
 from simulation.models import Scenario
-from simulation.scenario_series import series_in
+from simulation.scenario_series import stored_in
 
 FLAG_NOTES = "flagged-values.txt"
 """Among a run's files, whose series carry no flags."""
@@ -20,7 +20,7 @@ FLAG_NOTES = "flagged-values.txt"
 
 def scenarios_using(series: Series) -> list[Scenario]:
     scenarios = Scenario.objects.select_related("system")
-    return [row for row in scenarios if any(own.get("series") == series.key for own in series_in(row.keys).values())]
+    return [row for row in scenarios if series.key in stored_in(row.keys)]
 
 
 @transaction.atomic
@@ -33,7 +33,8 @@ def delete_unused(series: Series) -> None:
 def flag_notes(inputs: Inputs, source: StoredSeries) -> list[str]:
     """A warning for each series with flagged values that bear on the period. The engine itself tells of gaps."""
     notes, (start, end) = [], inputs.clock.edges[[0, -1]]
-    for path, series, measure in inputs.scenario.series():
+    singles = ((path, own, measure) for path, whole, measure in inputs.scenario.series() for own in whole.singles)
+    for path, series, measure in singles:
         is_used = path in inputs.series or (path[0] == "measured" and path[1] in inputs.measured)
         if series.series is None or not is_used:
             continue
@@ -47,7 +48,8 @@ def flag_notes(inputs: Inputs, source: StoredSeries) -> list[str]:
         if series.fill_gaps and len(known):
             first = min(first, int(known[max(int(np.searchsorted(known, first, "right")) - 1, 0)]))
             last = max(last, int(known[min(int(np.searchsorted(known, last)), len(known) - 1)]))
-        used = found.take(slice(max(first, 0), last + 1))
+        takes_years = inputs.scenario.years and inputs.scenario.varies(path, series)
+        used = found if takes_years else found.take(slice(max(first, 0), last + 1))
         used = used.take((used.flags != Flag.GOOD) & ~np.isnan(used.values))
         if len(used):
             counts = np.bincount(used.flags)

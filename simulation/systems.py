@@ -89,7 +89,7 @@ def scenario_keys(scenario: spec.Scenario, rewrite: Callable[[Series], Series] =
     """A scenario as plain data, with each series as `rewrite` would have it."""
     keys = scenario.model_dump(exclude_defaults=True)
     for path, series, _ in scenario.series():
-        put(keys, path, rewrite(series).model_dump(exclude_defaults=True))
+        put(keys, path, series.rewritten(rewrite).model_dump(exclude_defaults=True))
     return keys
 
 
@@ -119,4 +119,6 @@ def delete_system(system: System) -> None:
 
 def stored_keys(keys: Keys) -> list[str]:
     """The keys of the stored series that a scenario uses."""
-    return [series.series for _, series, _ in validate(spec.Scenario, keys).series() if series.series]
+    return [
+        own.series for _, series, _ in validate(spec.Scenario, keys).series() for own in series.singles if own.series
+    ]

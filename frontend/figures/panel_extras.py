@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from frontend.figures.panel_choice import Panel, Panels
 from frontend.figures.schedule_panels import add_schedule
+from frontend.figures.study_panels import add_before, add_fans
 
 _EXTRAS: list[Callable[[Panels, str, list[Panel]], None]] = [
     # Each may add to a subject's panels, or append some. Links count on the order of those that are there.
     add_schedule,
+    add_before,
+    add_fans,
 ]
 
 

@@ -11,7 +11,7 @@ for (const form of document.querySelectorAll("form.scenario, form[data-condition
       const matches = (word) => (word.endsWith(":") ? value.startsWith(word) : value === word);
       const applies = group.dataset.is ? group.dataset.is.split(" ").some(matches) : value !== "";
       // A row that appears after the one before it stays for as long as it is filled in.
-      const isFilledRow = "row" in group.dataset && group.querySelector("select").value !== "";
+      const isFilledRow = "row" in group.dataset && group.querySelector("select, input").value !== "";
       group.hidden = !applies && !isFilledRow;
     }
   };

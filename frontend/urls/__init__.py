@@ -1,12 +1,13 @@
 """The routes of the pages."""
 
-from frontend.urls import elements, runs, scenarios, series, systems, what_if
+from frontend.urls import elements, runs, scenarios, series, studies, systems, what_if
 
 urlpatterns = [
     *systems.urlpatterns,
     *scenarios.urlpatterns,
     *what_if.urlpatterns,
     *runs.urlpatterns,
+    *studies.urlpatterns,
     *elements.urlpatterns,
     *series.urlpatterns,
 ]

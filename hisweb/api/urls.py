@@ -9,6 +9,7 @@ from simulation.api.elements import Curves, Elements
 from simulation.api.runs import Runs
 from simulation.api.scenarios import Scenarios
 from simulation.api.series import OneSeries
+from simulation.api.studies import Fits, Inflows, Studies
 from simulation.api.systems import Systems
 
 _LIST, _READ, _PUT, _DELETE = {"get": "list"}, {"get": "retrieve"}, {"put": "update"}, {"delete": "destroy"}
@@ -24,10 +25,12 @@ urlpatterns = [
     path("series/<str:key>/", OneSeries.as_view(_READ | _PATCH | _DELETE), name="series-detail"),
     path("series/<str:key>/values/", Values.as_view({"get": "pull", "post": "push"}), name="series-values"),
     path("series/<str:key>/issues/", Issues.as_view(_LIST), name="series-issues"),
+    path("series/<str:key>/inflow/", Inflows.as_view(_CREATE), name="series-inflow"),
     path("systems/", Systems.as_view(_LIST | _CREATE), name="systems-list"),
     path(_SYSTEM, Systems.as_view(_READ | _DELETE), name="systems-detail"),
     path(f"{_SYSTEM}model/", Systems.as_view({"get": "model_keys"}), name="systems-model"),
     path(f"{_SYSTEM}model.zip", Systems.as_view({"get": "model_zip"}), name="systems-zip"),
+    path(f"{_SYSTEM}fits/", Fits.as_view(_CREATE), name="systems-fits"),
     path(f"{_SYSTEM}elements/", Elements.as_view(_LIST), name="systems-elements"),
     path(f"{_SYSTEM}elements/<path:path>/", Elements.as_view(_READ | _PUT | _DELETE), name="systems-element"),
     path(f"{_SYSTEM}curves/", Curves.as_view(_LIST), name="systems-curves"),
@@ -38,6 +41,8 @@ urlpatterns = [
     path("runs/compare/", Comparison.as_view({"get": "compare"}), name="runs-compare"),
     path(_RUN, Runs.as_view(_READ), name="runs-detail"),
     path(f"{_RUN}cancel/", Runs.as_view({"post": "cancel"}), name="runs-cancel"),
+    path(f"{_RUN}ensemble/", Studies.as_view({"get": "ensemble"}), name="runs-ensemble"),
+    path(f"{_RUN}fit/", Studies.as_view({"get": "fit"}), name="runs-fit"),
     path(f"{_RUN}results/", Runs.as_view({"get": "results"}), name="runs-results"),
     path(f"{_RUN}results.csv", Runs.as_view({"get": "results_csv"}), name="runs-csv"),
     path(f"{_RUN}summary.json", Runs.as_view({"get": "summary_json"}), name="runs-summary"),

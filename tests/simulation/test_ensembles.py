@@ -3,6 +3,7 @@ import pytest
 
 from simulation.engine.ensemble import bands
 from tests.models import POND, lake_model, near, plant_model, run
+from tests.random_networks import random_network
 from tests.studies import OnThreads, river, study, study_refused, with_keys
 
 FORECAST = {"forecast.csv": "time,dry,usual,wet\n2026-01-01 00:00,0,100,500\n2026-01-01 01:00,0,200,700\n"}
@@ -142,3 +143,34 @@ def test_the_members_of_a_pi_ensemble_are_found_by_their_station():
 )
 def test_an_ensemble_that_cannot_be_run_is_refused_by_name(keys, words):
     assert words in study_refused(pond(THREE, **keys), FORECAST)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_on_a_random_network_an_ensemble_is_its_members_run_alone(seed):
+    data = random_network(seed)
+    inflows = data["scenarios"]["test"]["inflow_m3s"]
+    each = [{name: (size * np.array(own)).tolist() for name, own in inflows.items()} for size in (1, 0.1, 6)]
+    alone = [run(with_keys(data, inflow_m3s=own)) for own in each]
+    members = {name: {"members": [own[name] for own in each]} for name in inflows}
+    together = study(with_keys(data, task="ensemble", inflow_m3s=members), watch=OnThreads(3))
+    for column in together.summary["ensemble"]["bands"]:
+        values = np.array([own.columns[column] for own in alone])
+        assert together.columns[column] == near(values.mean(axis=0))
+        assert np.array_equal(together.columns[f"{column}.p50"], np.median(values, axis=0))
+    whole = [not own.summary["shortfalls"] and not own.summary["violations"] for own in alone]
+    assert together.summary["ensemble"]["hold_probability"] == near(np.mean(whole))
+
+
+@pytest.mark.parametrize(("year", "days"), [(2027, [228, 229]), (2028, [228, 229, 301])])
+def test_a_leap_year_of_the_record_runs_on_day_by_day(year, days):
+    dates = np.arange("2003-01-01", "2005-01-01", dtype="datetime64[D]").tolist()
+    files = {"record.csv": "date,flow\n" + "".join(f"{day},{day.month * 100 + day.day}\n" for day in dates)}
+    data = pond({"file": "record.csv"}, years=[2004], start=f"{year}-02-28", end=f"{year}-03-02", step="1d")
+    assert study(data, files).columns["lake.inflow_m3s"] == near(days)
+
+
+def test_a_start_on_29_february_takes_the_28th_from_other_years():
+    dates = np.arange("2003-01-01", "2005-01-01", dtype="datetime64[D]").tolist()
+    files = {"record.csv": "date,flow\n" + "".join(f"{day},{day.month * 100 + day.day}\n" for day in dates)}
+    data = pond({"file": "record.csv"}, years="all", start="2028-02-29", end="2028-03-02", step="1d", quantiles=[0, 1])
+    assert study(data, files).columns["lake.inflow_m3s.p00"] == near([228, 301])

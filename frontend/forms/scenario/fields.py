@@ -19,7 +19,7 @@ from simulation.engine.columns import BY_SCENARIO
 from simulation.engine.drives import field_names
 from simulation.engine.model import Model
 from simulation.models import System
-from simulation.scenario_series import series_in
+from simulation.scenario_series import stored_in
 from simulation.systems import system_model
 from simulation.what_if_edits import what_if_of
 
@@ -70,7 +70,7 @@ class ScenarioFields(ModelPartForm):
         with suppress(InputError):  # it is told when the form is checked
             self.model = self.model.changed_by(self.what_if)
         self.offered: set[KeyPath] = set()  # the paths that have a control
-        used = [series["series"] for series in series_in(keys).values() if "series" in series]
+        used = stored_in(keys)
         stored = Series.objects.filter(Q(basin=system) | Q(basin=None) | Q(key__in=used))
         self.lists = {
             "Stored series": {f"series:{series.key}": str(series) for series in stored},

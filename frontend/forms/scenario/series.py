@@ -4,6 +4,7 @@ import re
 
 from frontend.forms.controls import Choices, Group, When, shown_number, typed_number
 from frontend.forms.scenario.fields import ScenarioFields, field_name
+from frontend.forms.scenario.members import shared_form, typed_members
 from hydrology.engine.faults import KeyPath
 from hydrology.engine.measures import FLOW, Measure, measure_of
 from hydrology.engine.series import Series
@@ -15,7 +16,12 @@ STAMPS = [("start", "its step's start"), ("end", "its step's end"), ("instant", 
 LONGEST_SHOWN = 20_000
 """A longer list can be kept or replaced, but is not sent to the browser and back."""
 
-_TYPED = {"value": "a number", "values": "a list, one value a step", "yearly": "the same every year"}
+_TYPED = {
+    "value": "a number",
+    "values": "a list, one value a step",
+    "yearly": "the same every year",
+    "members": "members of an ensemble",
+}
 _OPTIONS = ("stamp", "unit", "scale", "fill_gaps", "step", "rating")
 _DAY_AND_VALUE = re.compile(r"(?:(\d{1,2})-(\d{1,2})|(\d{1,2})\.(\d{1,2})\.)[\s:;,=]+(\S+?)[,;]?")
 
@@ -37,13 +43,16 @@ class SeriesControl:
         other: str = "",
     ) -> None:
         self.form, self.name = form, name
-        self.keys = keys = {} if given is None else dict(Series.prepare(given, None))
+        self.keys = keys = {} if given is None else shared_form(dict(Series.prepare(given, None)))
         choices = [("", "none"), *_TYPED.items(), *others]
         source = next((kind for kind in _TYPED if kind in keys), other)
         if "series" in keys:
             source = f"series:{keys['series']}"
             if source not in form.lists["Stored series"]:
                 choices.append((source, f"{keys['series']} (gone)"))
+        elif isinstance(keys.get("members"), list):
+            source = "kept"
+            choices.append((source, f"its {len(keys['members']):,} members"))
         elif len(keys.get("values", [])) > LONGEST_SHOWN:
             source = "kept"
             choices.append((source, f"its list of {len(keys['values']):,} values"))
@@ -71,6 +80,8 @@ class SeriesControl:
             "a line each, month first: 04-15 12.5",
             rows=min(max(days.count("\n") + 1, 2), 6),
         )
+        hint = "numbers, or keys of stored series, apart by spaces or lines; * stands for any text"
+        members = form.text(f"{name}-members", "Members", "" if source == "kept" else keys.get("members"), hint, rows=2)
         self.is_given = bool(source)
         used: list[str | Group] = [field for key, field in zip(_OPTIONS, options, strict=False) if key in keys]
         has_options = When(name, (*_TYPED, "kept", "series:"))
@@ -80,6 +91,7 @@ class SeriesControl:
                 Group([number], when=When(name, ("value",)), size="slim"),
                 Group([listed], when=When(name, ("values",)), size="wide"),
                 Group([yearly], when=When(name, ("yearly",)), size="wide"),
+                Group([members], when=When(name, ("members",)), size="wide"),
                 Group(used, when=has_options, size="run-in"),
                 Group([field for field in options if field not in used], "Options", has_options, folded=True),
             ],
@@ -99,7 +111,9 @@ class SeriesControl:
             form.refuse(own, "is required.")
         match source:
             case "kept":
-                return keys | {"values": self.keys["values"]}
+                return keys | {key: self.keys[key] for key in ("values", "members") if key in self.keys}
+            case "members":
+                return keys | {"members": typed_members(form, own)}
             case "value":
                 return keys | {"value": typed_number(form.typed(own))}
             case "values":

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Protocol
 
 from frontend.forms.controls import Group, When
+from frontend.forms.scenario.calibration import CalibrationSection
+from frontend.forms.scenario.ensemble import EnsembleSection
 from frontend.forms.scenario.fields import ScenarioFields, Section
 from frontend.forms.scenario.objective import MarketSection, ObjectiveSection
 from frontend.forms.scenario.plan import EndSection, PlanSection
@@ -26,6 +28,8 @@ _PARTS: list[Callable[[ScenarioFields], TaskPart]] = [
     MarketSection,
     PlanSection,
     EndSection,
+    CalibrationSection,
+    EnsembleSection,
 ]
 
 

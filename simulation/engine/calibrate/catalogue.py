@@ -1,7 +1,7 @@
 """Everything in a system and a scenario that can be fitted, under every name that it goes by."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
@@ -12,7 +12,7 @@ from hydrology.engine.structures import Leakage
 from hydrology.engine.tables import Curve, Table
 from plants.engine.characteristics import Turbine
 from plants.engine.spec import TURBINE_KEYS, Plant
-from simulation.engine.element_kinds import SECTIONS
+from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.engine.scenario import Scenario
 from simulation.engine.topology import Elements
 
@@ -30,7 +30,7 @@ class Target:
 
 
 class Catalogue:
-    def __init__(self, elements: Elements, scenario: Scenario) -> None:
+    def __init__(self, elements: Elements, scenario: Scenario | None) -> None:
         self.usual: dict[str, tuple[Target, ...]] = {}  # each under one name
         self._named: dict[str, tuple[Target, ...]] = {}
         for section in SECTIONS:
@@ -39,7 +39,8 @@ class Catalogue:
                     self._add([f"{name}.efficiency", f"plants.{name}.efficiency"], *turbines)
                 for target in _targets_in(element, (section, name)):
                     self._add_of_element(element, target)
-        self._add_of_scenario(scenario)
+        if scenario:
+            self._add_of_scenario(scenario)
 
     def _add(self, names: list[str], *targets: Target, is_usual: bool = True) -> None:
         if is_usual:
@@ -90,6 +91,23 @@ def spelled(path: KeyPath) -> str:
     return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path).removeprefix(".")
 
 
+def with_owner_renamed(written: str, rename: Callable[[str], str | None]) -> str | None:
+    """`rename` is asked for the element, or for its part as in plant.A1; None if that is gone."""
+    words = written.split(".")
+    first = 2 * (words[0] == "scenarios")
+    first += len(words) > first + 1 and (words[first] in SECTIONS or words[first] in Scenario.model_fields)
+    places = list(range(first, len(words)))[:1]
+    if len(words) > first + 2 and words[first + 1] in ("units", "spillways", "outlets"):
+        places.append(first + 2)
+    elif len(words) > first + 2 and not any(words[first + 1] in kind.spec.model_fields for kind in KINDS.values()):
+        places += [first + 1] * (words[-1] not in ("scale", "value", "k_s2m5"))
+    if not places or not (new := rename(".".join(words[place] for place in places))):
+        return None if places else written
+    for place, name in zip(places, new.split("."), strict=False):
+        words[place] = name
+    return ".".join(words)
+
+
 def _names(target: Target) -> list[str]:
     """Through the keys without the section, with it, and through the owners alone."""
     path = target.path
@@ -112,12 +130,14 @@ def _turbines(name: str, plant: Plant) -> Iterator[Target]:
 def _targets_in(part: Any, path: KeyPath) -> Iterator[Target]:
     if isinstance(part, float | Curve | Turbine | Leakage):
         yield Target(path, part)
-    elif isinstance(part, Table):  # a surveyed section: its own numbers, but not its points
-        yield from (Target((*path, key), value) for key, value in part if isinstance(value, float))
-    elif isinstance(part, Spec | dict | list):
-        pairs: Any = enumerate(part) if isinstance(part, list) else part.items() if isinstance(part, dict) else part
-        for key, inner in pairs:
-            yield from _targets_in(inner, (*path, key))
+    elif isinstance(part, Spec):
+        for key in type(part).model_fields:  # Iterating over the spec itself would give its cached properties too.
+            inner = getattr(part, key)
+            if isinstance(inner, float) or not isinstance(part, Table):  # of a surveyed section, not its points
+                yield from _targets_in(inner, (*path, key))
+    elif isinstance(part, dict | list):
+        for place, inner in enumerate(part) if isinstance(part, list) else part.items():
+            yield from _targets_in(inner, (*path, place))
 
 
 def corrected_columns(table: Table) -> tuple[str, list[str]]:

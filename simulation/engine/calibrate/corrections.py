@@ -19,6 +19,8 @@ from simulation.engine.topology import Elements
 
 _BY_ROW = ("tailwater_m", "rise_m", "celerity_m_s", "manning_n")
 """Short tables of these have a point at each row."""
+_IN_OWN_UNITS = {"celerity_m_s": "m/s", "manning_n": "s/m^⅓"}
+"""A curve of these is sought, bounded and shown by its values at the points, and not by factors."""
 _MOST_ROWS_AS_POINTS, _USUAL_POINTS = 6, 3
 _MOST_TILT = 0.3
 
@@ -32,6 +34,7 @@ class Term:
     high: float
     usual_step: float = 0.0  # from the term before it, or for a tilt from none; 0 where it is free
     is_tilt: bool = False
+    corrects_by: str = ""  # if it is no value of the model itself
 
 
 class Correction:
@@ -53,6 +56,9 @@ class Correction:
         points = self._points(fit)
         if isinstance(target.value, Curve | Turbine) and len(self._table) == 2 and (fit.at or fit.points):
             self._add_rows(points)
+        self._sizes = np.ones(len(points))  # what a term is at a factor of 1
+        if self._way == "factor" and self._changed[0] in _IN_OWN_UNITS and len(points) > 1:
+            self._way, self._sizes = "size", np.interp(points, self._table[self._over], self._table[self._changed[0]])
         self._basis, self._tilt = _spline_basis(points, self._places(fit)), self._tilts(fit, is_shared)
         unit = measure_of(fit.over if fit.over == "power_mw" else self._over).unit
         names = [f"at {point:.4g} {unit}" for point in points]
@@ -102,21 +108,25 @@ class Correction:
         step = (at > 0) * (1.0 if column in LEVEL_KEYS else 0.05 if self._is_turbine else 0.3)
         if bounds:
             start = float(values[0])
-            return Term(name, measure_of(column).unit, start, *bounds, step * (1.0 if column in LEVEL_KEYS else start))
+            unit = _IN_OWN_UNITS.get(column, measure_of(column).unit)
+            return Term(name, unit, start, *bounds, step * (1.0 if column in LEVEL_KEYS else start))
+        if self._way == "size":
+            start = float(self._sizes[at])
+            return Term(name, _IN_OWN_UNITS[column], start, start / 5, start * 5, step * start)
         if self._way == "shift":
-            return Term(f"shift {name}".strip(), "m", 0.0, -SHIFT_M, SHIFT_M, step)
+            return Term(f"shift {name}".strip(), "m", 0.0, -SHIFT_M, SHIFT_M, step, corrects_by="shift")
         low, high = (0.5, 1.5) if self._is_turbine else (0.1, 10.0)
         if column == "efficiency":
             high = min(high, 1 / values[self._basis.argmax(axis=1) == at].max(initial=0.1))
-        return Term(f"factor {name}".strip(), "", 1.0, low, high, step)
+        return Term(f"factor {name}".strip(), "", 1.0, low, high, step, corrects_by="factor")
 
     def changes(self, values: Floats) -> dict[KeyPath, Any]:
         """The keys within the target."""
-        curve, table = np.sum(self._basis * values[: self._basis.shape[1]], axis=1), dict(self._table)
+        curve, table = np.sum(self._basis * (values[: len(self._sizes)] / self._sizes), axis=1), dict(self._table)
         if self._tilt is not None:
             curve = curve * (1 + values[-1] * self._tilt)
         for name in self._changed:
-            new = {"value": curve, "shift": table[name] + curve, "factor": table[name] * curve}[self._way]
+            new = {"value": curve, "shift": table[name] + curve}.get(self._way, table[name] * curve)
             table[name] = np.minimum(new, 1.0) if name == "efficiency" else new
         columns = {name: [float(f"{value:.12g}") for value in own] for name, own in table.items()}
         if self._is_lone_number:

@@ -58,3 +58,7 @@ class CalibrationFacts(TypedDict, total=False):
 def before_key(column: str) -> str:
     """Among the guides, a measured column as the model gave it before the fit."""
     return f"before.{column}"
+
+
+def term_title(term: FittedTerm) -> str:
+    return term["path"] + (f" ({term['term']})" if term["term"] else "")

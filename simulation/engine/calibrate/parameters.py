@@ -85,10 +85,10 @@ class Parameters:
 
     def roughness(self, values: Floats) -> Floats:
         """How far the corrections' points stray from their neighbours, each over what is usual."""
-        found = []
+        found, moves = [], values - self.starts
         for at, term in enumerate(self.terms):
             if term.usual_step:
-                found.append((values[at] - (0.0 if term.is_tilt else values[at - 1])) / term.usual_step)
+                found.append((moves[at] - (0.0 if term.is_tilt else moves[at - 1])) / term.usual_step)
         return np.array(found)
 
 
@@ -124,6 +124,9 @@ def _bounded(term: Term, fit: Fit) -> Term:
     if term.is_tilt:
         return term
     low, high = term.low if fit.min is None else fit.min, term.high if fit.max is None else fit.max
+    if term.corrects_by and not low <= term.start <= high:
+        how = f"{fit.path} is corrected by a {term.corrects_by}, and the bounds are on that"
+        raise refusal(f"{how}, so they must hold {term.start:g}.", "min" if low > term.start else "max")
     if low >= high:
         key, other = ("min", f"max, {high:g}") if fit.max is None else ("max", f"min, {low:g}")
         raise refusal(f"leaves no room beside the usual {other}; give both.", key)

@@ -114,7 +114,8 @@ class Search:
         return found
 
     def _slopes(self, places: Floats) -> Floats:
-        self.log.note(self.misfit)
+        if self.misfit < self.log.misfits[-1]:
+            self.log.note(self.misfit)
         here = self._latest[1] if np.array_equal(places, self._latest[0]) else self._trial(places)
         return np.asarray(self.jacobian(self._values(places), here) * (self._highs - self._lows))
 

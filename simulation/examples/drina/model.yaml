@@ -287,7 +287,7 @@ scenarios:
       - {quantity: visegrad_lake.level_m, max_change: 4.5, over: 1d}
       - {quantity: zvornik_lake.level_m, max: {by: mala_dubravica.discharge_m3s, at: [1000, 3000], limit: [157.3, 156.6]}}
 
-  thirty_years:
+  thirty_years: &thirty_years
     description: >-
       Thirty synthetic years, in days. Uvac and Kokin Brod store the spring for the winter's orders, and in one long
       drought Kokin Brod falls short. The pumped storage fills at weekends.
@@ -343,3 +343,11 @@ scenarios:
     limits:
       - {quantity: mihaljevici.level_m, max: 174.5}
       - {quantity: mala_dubravica.discharge_m3s, min: 50}
+
+  any_year:
+    <<: *thirty_years
+    description: One year under the same rules, with the inflows of each of the thirty synthetic years as a member.
+    task: ensemble
+    years: all
+    start: 2019-01-01
+    end: 2020-01-01

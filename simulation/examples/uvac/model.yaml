@@ -59,3 +59,23 @@ scenarios:
       uvac.power_mw: {file: hourly.csv, column: power_mw}
       lake.level_m: {file: hourly.csv, column: level_m}
       uvac.discharge_m3s: {file: hourly.csv, column: discharge_m3s}
+
+  calibration:
+    description: >-
+      The plant's efficiency and a factor on the inflow, fitted to nine months of the synthetic record and scored on
+      the last three. The record was made by a plant that is 1 % less efficient.
+    task: calibrate
+    start: 1982-07-01
+    end: 1983-07-01
+    step: 1d
+    initial_level_m: {lake: 979.5}
+    inflow_m3s: {lake: {file: daily.csv, column: inflow_m3s}}
+    operation:
+      uvac: {mode: daily_energy, energy_mwh: {file: daily.csv, column: energy_mwh}}
+    measured:
+      lake.level_m: {file: daily.csv, column: level_m}
+      uvac.discharge_m3s: {file: daily.csv, column: discharge_m3s}
+    fit:
+      - {path: uvac.efficiency, points: 1}
+      - inflow_m3s.lake.scale
+    validation: {start: 1983-04-01}
