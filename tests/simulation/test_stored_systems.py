@@ -14,7 +14,8 @@ from hydrology.series_store import StoredSeries
 from simulation import examples
 from simulation.engine.bundle import open_bundle
 from simulation.engine.model import Model
-from simulation.engine.simulate import simulate
+from simulation.engine.tasks import perform
+from simulation.engine.watch import Watch
 from simulation.exporting import export_model
 from simulation.first_start import load_examples
 from simulation.importing import import_model
@@ -59,7 +60,7 @@ def test_export_then_import_changes_no_example(name):
 def test_a_stored_example_runs_to_the_same_numbers_as_its_file(name):
     model_file = open_bundle(example_files(name))
     for scenario in store(example_files(name)).scenarios.all():
-        stored, direct = results_of(finished_run(scenario)), simulate(model_file.inputs(scenario.name))
+        stored, direct = results_of(finished_run(scenario)), perform(model_file.inputs(scenario.name), Watch())
         np.testing.assert_equal(stored.columns, direct.columns)
         assert stored.summary["scores"] == direct.summary["scores"]
 
