@@ -1,4 +1,4 @@
-"""Tokens and the change log."""
+"""Tokens, the change log, and the signs of life of a site's processes."""
 
 from django.conf import settings
 from django.db import models
@@ -31,3 +31,30 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
+
+
+class Process(models.Model):
+    """It is removed when it stops in good order, so one that has not been seen for long is lost."""
+
+    host = models.CharField(max_length=255)
+    pid = models.PositiveIntegerField()
+    role = models.CharField(max_length=20, help_text="web, scheduler, or the queue of a worker.")
+    seen = models.DateTimeField()
+
+    class Meta:
+        ordering = ["host", "role", "pid"]
+        constraints = [models.UniqueConstraint(fields=["host", "pid"], name="one_process_of_a_pid")]
+
+    def __str__(self) -> str:
+        return f"{self.role} on {self.host}"
+
+
+class FailingChore(models.Model):
+    """A chore of the scheduler that failed the last time."""
+
+    name = models.CharField(max_length=200, unique=True)
+    since = models.DateTimeField(auto_now_add=True)
+    error = models.TextField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -8,18 +8,14 @@ import dj_database_url
 
 from frontend.report import plotly_folder
 from hisweb.content_policy import directives
+from hisweb.environment import choice, count, listed, machine_memory_mb, number
 from hisweb.home import home_folder, secret_key
-
-
-def _listed(variable: str) -> list[str]:
-    return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
-
 
 HOME = home_folder()
 SECRET_KEY = os.environ.get("HISWEB_SECRET_KEY") or secret_key(HOME)
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("HISWEB_ALLOWED_HOSTS")]
-CSRF_TRUSTED_ORIGINS = _listed("HISWEB_TRUSTED_ORIGINS")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *listed("HISWEB_ALLOWED_HOSTS")]
+CSRF_TRUSTED_ORIGINS = listed("HISWEB_TRUSTED_ORIGINS")
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -41,6 +37,7 @@ INSTALLED_APPS = [
     "hisweb",
 ]
 MIDDLEWARE = [
+    "hisweb.logs.identify_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -81,15 +78,19 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
     }
+    DATABASES["default"]["CONN_MAX_AGE"] = None  # on a full disk it could not be opened again, not even to read
+else:
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 5} | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if os.environ.get("REDIS_URL"):
     CELERY_BROKER_URL = os.environ["REDIS_URL"]
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
 else:
     (HOME / "queue").mkdir(exist_ok=True)
     CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "hisweb.processes.file_broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(HOME / "queue"),
         "data_folder_out": str(HOME / "queue"),
@@ -99,7 +100,17 @@ else:
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_REDIRECT_STDOUTS = False
+CELERY_TASK_DEFAULT_QUEUE = "quick"
+
+HEARTBEAT_S = number("HISWEB_HEARTBEAT_S", 5)
+RUN_TIME_LIMIT_S = number("HISWEB_RUN_TIME_LIMIT_S", 12 * 3600)
+RUN_MEMORY_LIMIT_MB = number("HISWEB_RUN_MEMORY_LIMIT_MB", 0.75 * machine_memory_mb())
+# Without Redis they could not share their counts of requests.
+WEB_PROCESSES = count("HISWEB_WEB_PROCESSES", min(os.cpu_count() or 1, 4) if os.environ.get("REDIS_URL") else 1)
+CHORES: dict[str, float] = {
+    # What the scheduler calls, and after how many seconds it does so again.
+}
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "systems"
@@ -161,11 +172,18 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # the scenario form sends some ten for each element
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
+_LOG_LEVEL = choice("HISWEB_LOG_LEVEL", ["warning", "info", "error"]).upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"level": "ERROR"}},
+    "formatters": {"own": {"()": "hisweb.logs.Formatter", "form": choice("HISWEB_LOG_FORMAT", ["text", "json"])}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "own"}},
+    "root": {"handlers": ["console"], "level": "ERROR" if _LOG_LEVEL == "ERROR" else "WARNING"},
+    "loggers": {
+        "django": {"level": "ERROR"},
+        "gunicorn.error": {"level": "WARNING", "propagate": True},
+        "gunicorn.access": {"level": "WARNING"},
+        "hisweb": {"level": _LOG_LEVEL},
+        "simulation": {"level": _LOG_LEVEL},
+    },
 }

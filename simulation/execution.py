@@ -2,16 +2,17 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from django.db import DatabaseError, connection, transaction
-from django.db.models import F
+from django.conf import settings
+from django.db import connection, transaction
 from django.utils import timezone
 
 from hydrology.engine.faults import InputError
+from simulation.confinement import DiedError, LimitError, StoppedError, confined
 from simulation.engine.archive import pieces
 from simulation.engine.bundle import open_bundle, unzip
 from simulation.engine.inputs import Inputs
@@ -19,13 +20,15 @@ from simulation.engine.results import Results
 from simulation.engine.simulate import ENGINE_VERSION, load_engine
 from simulation.engine.tasks import perform
 from simulation.models import ResultPiece, Run
+from simulation.outages import OUTAGES, is_disk_full
 from simulation.result_store import in_batches
-from simulation.run_parts import busy_with
 from simulation.run_watch import RunWatch, WithdrawnError
-from simulation.runs import SILENCE, change_run, drop_unfinished_results
+from simulation.runs import change_run, drop_unfinished_results, fail_run, queue_again
 from simulation.series_uses import FLAG_NOTES
 
 _STOPPED = "The search was cancelled. This is the best result that it had found, and a better one may exist."
+_DISK_FULL = "The server's disk is full, so the results could not be stored. Make room, and run it again."
+_NO_MEMORY = "It needs more memory than the machine has. Give it fewer steps or elements."
 _DOING = {
     "simulate": "Simulating.",
     "check_plan": "Checking the plan.",
@@ -38,11 +41,39 @@ logger = logging.getLogger(__name__)
 
 
 def execute_run(run_id: int) -> None:
-    """Claim a queued run and see it to its end. A run that is not queued is left alone."""
-    attempts = Run.objects.filter(pk=run_id).values_list("attempts", flat=True).first()
-    queued = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED, attempts=attempts or 0)
-    if queued.update(status=Run.Status.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
-        _Attempt(run_id, (attempts or 0) + 1).make()
+    """Claim a queued run and see it to its end, in this process. A run that is not queued is left alone."""
+    if attempt := _claim(run_id):
+        attempt.make()
+
+
+def execute_confined(run_id: int) -> None:
+    """The same in a process of its own, for which this one keeps the heartbeat and the limits."""
+    try:
+        if attempt := _claim(run_id):
+            _see_through(attempt)
+    except OUTAGES as error:
+        logger.warning("The run will be queued again, as the database failed: %s", error)
+
+
+def _claim(run_id: int) -> "_Attempt | None":
+    attempts = Run.objects.filter(pk=run_id).values_list("attempts", flat=True).first() or 0
+    queued = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED, attempts=attempts)
+    is_mine = queued.update(status=Run.Status.RUNNING, attempts=attempts + 1, heartbeat=timezone.now())
+    return _Attempt(run_id, attempts + 1) if is_mine else None
+
+
+def _see_through(attempt: "_Attempt") -> None:
+    logger.info("Attempt %s begins.", attempt.number)
+    try:
+        confined(attempt.make, attempt.beat)
+    except LimitError as error:
+        fail_run(attempt.row, str(error))
+    except StoppedError:
+        queue_again(attempt.row, attempts=attempt.number - 1)  # it was not the run's fault
+    except DiedError as error:
+        logger.warning("The run's process died: %s.", error)
+    queue_again(attempt.row)  # if nothing has ended it
+    logger.info("Attempt %s is over.", attempt.number)
 
 
 def inputs_of(packed: bytes) -> Inputs:
@@ -55,22 +86,23 @@ def inputs_of(packed: bytes) -> Inputs:
 
 class _Attempt:
     def __init__(self, run_id: int, number: int) -> None:
-        self.run_id = run_id
+        self.run_id, self.number = run_id, number
         self.row = Run.objects.filter(pk=run_id, status=Run.Status.RUNNING, attempts=number)
         self.watch = RunWatch(run_id, self.row)
 
     def make(self) -> None:
         try:
-            with repeating(self._beat, SILENCE.total_seconds() / 6):
+            with _reporting(self.watch):
                 results = self._perform()
                 self._store(results)
         except WithdrawnError:
             return
         except InputError as error:
             self._end(Run.Status.FAILED, message="\n".join(str(replace(fault, origin="")) for fault in error.faults))
-        except Exception:
-            logger.exception("Run %s crashed.", self.run_id)
-            self._end(Run.Status.FAILED, message="hisweb failed on this run; the worker's log has the details.")
+        except MemoryError:
+            self._end(Run.Status.FAILED, message=_NO_MEMORY)
+        except Exception as error:
+            self._meet(error)
         else:
             summary = results.summary
             self._end(
@@ -85,6 +117,24 @@ class _Attempt:
                 violation_count=len(summary["violations"]),
             )
 
+    def beat(self) -> bool:
+        """Whether it still holds the run, for all that can be known."""
+        try:
+            return bool(self.row.update(heartbeat=timezone.now()))
+        except OUTAGES:
+            connection.close()
+            return True
+
+    def _meet(self, error: Exception) -> None:
+        if is_disk_full(error):
+            logger.error("The disk is full: %s", error)
+            self._end(Run.Status.FAILED, message=_DISK_FULL)
+        elif isinstance(error, OUTAGES):
+            logger.warning("The database failed in mid-run: %s", error)
+        else:
+            logger.exception("Run %s crashed.", self.run_id)
+            self._end(Run.Status.FAILED, message="hisweb failed on this run; the worker's log has the details.")
+
     def _perform(self) -> Results:
         self.watch.tell("Reading the series.")
         if (packed := self.row.values_list("model", flat=True).first()) is None:
@@ -92,8 +142,7 @@ class _Attempt:
         inputs = inputs_of(bytes(packed))
         load_engine(self.watch.tell, inputs)
         self.watch.tell(_DOING[inputs.scenario.task])
-        with busy_with(self.run_id):
-            results = perform(inputs, self.watch)
+        results = perform(inputs, self.watch)
         self.watch.report(at_once=True)
         if self.watch.stopped_early:
             results.summary["warnings"].insert(0, _STOPPED)
@@ -109,9 +158,6 @@ class _Attempt:
                 self._write(heartbeat=timezone.now())
                 ResultPiece.objects.bulk_create(batch)
 
-    def _beat(self) -> None:
-        self.watch.report(at_once=True, heartbeat=timezone.now())
-
     def _write(self, **fields: Any) -> None:
         if not self.row.update(**fields):
             raise WithdrawnError
@@ -123,21 +169,18 @@ class _Attempt:
 
 
 @contextmanager
-def repeating(chore: Callable[[], None], every_s: float) -> Iterator[None]:
-    """Do a chore with the database on a thread of its own, for as long as the block lasts."""
+def _reporting(watch: RunWatch) -> Iterator[None]:
+    """A task may go quiet just after some news that came too soon to be reported."""
     stop = threading.Event()
 
-    def keep_doing() -> None:
-        while not stop.wait(every_s):
-            try:
-                chore()
-            except DatabaseError as error:
-                logger.warning("The database cannot be reached: %s", error)
-            finally:
-                connection.close()
+    def keep_reporting() -> None:
+        while not stop.wait(settings.HEARTBEAT_S):
+            watch.report()
 
-    threading.Thread(target=keep_doing, daemon=True).start()
+    thread = threading.Thread(target=keep_reporting, daemon=True)
+    thread.start()
     try:
         yield
     finally:
         stop.set()
+        thread.join()

@@ -13,7 +13,6 @@ from simulation.engine.simulate import ENGINE_VERSION
 from simulation.engine.study_inputs import StudyInputs
 from simulation.execution import inputs_of
 from simulation.models import Run, RunPart
-from simulation.run_parts import busy_with
 
 _LINGER_S, _LOOK_EVERY_S = 1.0, 0.05
 
@@ -22,17 +21,16 @@ logger = logging.getLogger(__name__)
 
 def help_with_run(run_id: int, engine_version: str) -> None:
     """It stays a little after the last part, as a search offers its candidates round by round."""
-    with busy_with(run_id) as is_first:
-        if not (is_first and engine_version == ENGINE_VERSION and _open_parts(run_id).exists()):
-            return
-        if (packed := Run.objects.filter(pk=run_id).values_list("model", flat=True).first()) is None:
-            return
-        work, count, idle_since = _work_of(bytes(packed)), 0, time.monotonic()
-        while time.monotonic() - idle_since < _LINGER_S:
-            if done := _do_parts(run_id, work):
-                count, idle_since = count + done, time.monotonic()
-            time.sleep(_LOOK_EVERY_S)
-        logger.info("Did %s parts of run %s.", count, run_id)
+    if not (engine_version == ENGINE_VERSION and _open_parts(run_id).exists()):
+        return
+    if (packed := Run.objects.filter(pk=run_id).values_list("model", flat=True).first()) is None:
+        return
+    work, count, idle_since = _work_of(bytes(packed)), 0, time.monotonic()
+    while time.monotonic() - idle_since < _LINGER_S:
+        if done := _do_parts(run_id, work):
+            count, idle_since = count + done, time.monotonic()
+        time.sleep(_LOOK_EVERY_S)
+    logger.info("Did %s parts of run %s.", count, run_id)
 
 
 def _work_of(packed: bytes) -> Work:

@@ -41,12 +41,17 @@ class Run(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Queue(models.TextChoices):
+        QUICK = "quick"
+        LONG = "long"
+
     OPEN = (Status.QUEUED, Status.RUNNING)
 
     system = models.ForeignKey(System, models.CASCADE, related_name="runs")
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
     scenario_name = models.CharField(max_length=NAME_LENGTH)
     task = models.CharField(max_length=20, default="simulate")
+    queue = models.CharField(max_length=10, choices=Queue, default=Queue.QUICK)
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     request_key = models.CharField(max_length=200, blank=True, help_text="The Idempotency-Key that started it.")
     created = models.DateTimeField(auto_now_add=True)

@@ -6,10 +6,8 @@ only time, and a worker with one slot cannot wait for itself.
 """
 
 import logging
-import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 from celery import current_app, group
 from kombu.exceptions import KombuError
@@ -17,7 +15,8 @@ from kombu.exceptions import KombuError
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.crew import Crew, Outcome, Work
 from simulation.engine.simulate import ENGINE_VERSION
-from simulation.models import RunPart
+from simulation.models import Run, RunPart
+from simulation.queues import waiting_messages
 
 HELP_TASK = "simulation.help_with_run"
 WORTH_SHARING_S = 1.0
@@ -28,21 +27,6 @@ _PARTS_ON_OFFER = 64
 _CALLS, _CALL_EVERY_S = 8, 0.5
 
 logger = logging.getLogger(__name__)
-_runs_in_hand: list[int] = []
-_lock = threading.Lock()
-
-
-@contextmanager
-def busy_with(run_id: int) -> Iterator[bool]:
-    """Gives whether this process was not at work on the run yet. Its threads use all its cores already if it was."""
-    with _lock:
-        is_first = run_id not in _runs_in_hand
-        _runs_in_hand.append(run_id)
-    try:
-        yield is_first
-    finally:
-        with _lock:
-            _runs_in_hand.remove(run_id)
 
 
 class Workers(Crew):
@@ -83,13 +67,15 @@ class Workers(Crew):
         return None if outcome is None else bytes(outcome)
 
     def _call_for_help(self) -> None:
-        """Again and again, since this worker may receive its own calls, and others may come free."""
+        """Again and again, since others may come free; but not while earlier messages wait, as all are busy then."""
         if time.monotonic() - self._called < _CALL_EVERY_S:
             return
         self._called = time.monotonic()
+        if waiting_messages(Run.Queue.LONG.value):
+            return
         try:
             calls = group([current_app.signature(HELP_TASK, [self.run_id, ENGINE_VERSION]) for _ in range(_CALLS)])
-            calls.apply_async(retry=False)
+            calls.apply_async(queue=Run.Queue.LONG.value, retry=False)
         except (KombuError, OSError) as error:
             logger.warning("Run %s goes on alone, as the broker cannot be reached: %s", self.run_id, error)
             self._called = float("inf")

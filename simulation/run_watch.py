@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from simulation.engine.crew import Crew
 from simulation.engine.watch import Watch
 from simulation.models import Run
+from simulation.outages import OUTAGES
 from simulation.run_parts import Workers
 
 _REPORT_EVERY_S = 0.2
@@ -61,13 +62,19 @@ class RunWatch(Watch):
             self._news |= news
             if not at_once and time.monotonic() - self._reported < _REPORT_EVERY_S:
                 return
-            if self._news:
-                self.row.update(**self._news)
-            wanted = self.row.values_list("stop_wanted", flat=True).first()
-            self._is_withdrawn, self._is_stop_wanted = wanted is None, bool(wanted)
-            self._news, self._reported = {}, time.monotonic()
+            try:
+                self._exchange()
+            except OUTAGES:  # the work goes on, and the news waits
+                connection.close()
+            self._reported = time.monotonic()
             if threading.current_thread() is not self._home:
                 connection.close()
+
+    def _exchange(self) -> None:
+        if self._news:
+            self.row.update(**self._news)
+        wanted = self.row.values_list("stop_wanted", flat=True).first()
+        self._is_withdrawn, self._is_stop_wanted, self._news = wanted is None, bool(wanted), {}
 
     def _require_held(self) -> None:
         if self._is_withdrawn:

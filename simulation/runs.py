@@ -1,16 +1,14 @@
 """A run's life as people steer it: queued, cancelled, or taken up again after its worker has died."""
 
-import logging
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from celery import current_app
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from kombu.exceptions import KombuError
 
 from hydrology.changes import record
 from hydrology.series_store import StoredSeries
@@ -18,27 +16,26 @@ from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
 from simulation.exporting import export_model
 from simulation.models import ResultPiece, Run, RunPart, Scenario
+from simulation.queues import queue_for, ring, waiting_messages
 from simulation.series_uses import FLAG_NOTES, flag_notes
 from simulation.systems import system_model
 
-TASK = "simulation.execute_run"
-SILENCE = timedelta(seconds=30)
-"""A run whose heartbeat is older has lost its worker, or its message."""
 MOST_ATTEMPTS = 3
-
-logger = logging.getLogger(__name__)
+_MISSED_BEATS = 6
 
 
 def create_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None, request_key: str = "") -> Run:
     """A run of the scenario as it is now. Raises `InputError` if its series do not fit it."""
     model, source = system_model(scenario.system, {scenario.name: scenario.keys}), source or StoredSeries()
-    notes = flag_notes(gather(model, scenario.name, source), source)
+    inputs = gather(model, scenario.name, source)
+    notes = flag_notes(inputs, source)
     bundle = export_model(model, source) | ({FLAG_NOTES: "\n".join(notes).encode()} if notes else {})
     return Run.objects.create(
         system=scenario.system,
         scenario=scenario,
         scenario_name=scenario.name,
         task=model.scenarios[scenario.name].task,
+        queue=queue_for(inputs),
         started_by=user,
         model=to_zip(bundle),
         request_key=request_key,
@@ -47,15 +44,8 @@ def create_run(scenario: Scenario, user: User | None, source: StoredSeries | Non
 
 def queue_run(scenario: Scenario, user: User | None, source: StoredSeries | None = None, request_key: str = "") -> Run:
     run = create_run(scenario, user, source, request_key)
-    transaction.on_commit(partial(_ring, run.pk))
+    transaction.on_commit(partial(ring, run.pk, run.queue))
     return run
-
-
-def _ring(run_id: int) -> None:
-    try:
-        current_app.send_task(TASK, [run_id], retry=False)
-    except (KombuError, OSError) as error:
-        logger.warning("Run %s waits, as the broker cannot be reached: %s", run_id, error)
 
 
 def cancel_run(run_id: int) -> None:
@@ -84,17 +74,40 @@ def drop_unfinished_results(run_id: int) -> None:
     RunPart.objects.filter(run_id=run_id).exclude(run__status__in=Run.OPEN).delete()
 
 
+def fail_run(row: QuerySet[Run], reason: str) -> None:
+    if run_id := row.values_list("pk", flat=True).first():
+        change_run(row, "failed", status=Run.Status.FAILED, finished=timezone.now(), message=reason)
+        drop_unfinished_results(run_id)
+
+
+def queue_again(row: QuerySet[Run], **fields: Any) -> None:
+    """A run that `row` finds has lost its worker. One that keeps losing them may well be what kills them."""
+    if not (run := row.first()):
+        return
+    if fields.get("attempts", run.attempts) >= MOST_ATTEMPTS:
+        fail_run(
+            row, f"Its worker stopped {run.attempts} times before it finished. The machine may be short of memory."
+        )
+        return
+    afresh = {"progress": 0, "message": "", "objectives": [], "heartbeat": timezone.now()}
+    if change_run(row, "queued again", status=Run.Status.QUEUED, **afresh, **fields):
+        ring(run.pk, run.queue)
+
+
+def silent_since() -> datetime:
+    """Whatever has had no heartbeat since then is lost."""
+    return timezone.now() - timedelta(seconds=_MISSED_BEATS * settings.HEARTBEAT_S)
+
+
 def requeue_silent_runs() -> None:
     """Ringing twice does no harm, since only one worker can claim a run."""
-    now = timezone.now()
-    silent = Run.objects.filter(status__in=Run.OPEN, heartbeat__lt=now - SILENCE)
-    for run_id, attempts in silent.values_list("pk", "attempts"):
-        if attempts >= MOST_ATTEMPTS:
-            reason = f"Its worker stopped {attempts} times before it finished. The machine may be short of memory."
-            change_run(silent.filter(pk=run_id), "failed", status=Run.Status.FAILED, finished=now, message=reason)
-            drop_unfinished_results(run_id)
-            continue
-        lost = silent.filter(pk=run_id, status=Run.Status.RUNNING)
-        change_run(lost, "queued again", status=Run.Status.QUEUED, progress=0, message="", objectives=[])
-        if silent.filter(pk=run_id, status=Run.Status.QUEUED).update(heartbeat=now):
-            _ring(run_id)
+    silent = Run.objects.filter(heartbeat__lt=silent_since()).order_by("pk")
+    for run_id in silent.filter(status=Run.Status.RUNNING).values_list("pk", flat=True):
+        queue_again(silent.filter(pk=run_id, status=Run.Status.RUNNING))
+    for queue in Run.Queue.values:
+        waiting = silent.filter(status=Run.Status.QUEUED, queue=queue)
+        # While messages wait, the workers are busy; more would only pile up.
+        if (run_ids := list(waiting.values_list("pk", flat=True))) and waiting_messages(queue) == 0:
+            for run_id in run_ids:
+                if waiting.filter(pk=run_id).update(heartbeat=timezone.now()):
+                    ring(run_id, queue)

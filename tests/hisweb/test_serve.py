@@ -71,8 +71,8 @@ def slow_scenario(site):
 def waiting_messages(site):
     if address := os.environ.get("HISWEB_TEST_REDIS_URL"):
         with redis.Redis.from_url(address) as broker:
-            return broker.llen("celery")
-    return len(list((site.home / "queue").glob("*.msg")))
+            return broker.llen("quick")
+    return len(list((site.home / "queue").glob("*.quick.msg")))
 
 
 def test_a_job_waits_in_the_broker_until_a_worker_takes_it(site, admin, start_worker):
@@ -92,7 +92,9 @@ def test_the_run_of_a_killed_worker_is_finished_by_the_next(site, admin, start_w
     worker.kill()
     worker.wait()
     # Rather than wait half a minute for the heartbeat to grow old, put it back.
-    aged = site.shell("print(Run.objects.filter(status='running').update(heartbeat='2000-01-01 00:00Z'))")
+    aged = site.shell(
+        "print(Run.objects.filter(status='running', scenario_name='morning').update(heartbeat='2000-01-01 00:00Z'))"
+    )
     assert aged == "1"
     start_worker()
     admin.wait_for(run, "Every demand was met")
