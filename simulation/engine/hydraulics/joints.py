@@ -13,6 +13,9 @@ from simulation.engine.hydraulics.packing import RiverArrays
 from simulation.engine.kernel.joined.layout import Forebay, Inlet, Joints, Outlet, Port, Tailrace, VolumeRow
 from simulation.engine.topology import Link
 
+_SLACK = 1e-4
+"""A flow that is off by this share moves a head by far less than the millimetre to which it is the river's."""
+
 _TAILRACE_M3S = (0.0, 1000.0)
 """The flows at which a tailwater's straight line is given."""
 
@@ -46,7 +49,10 @@ class JointPacker:
         rows = [
             {"forebay": at, "row": row} for at, name in enumerate(junctions.pools) for row in self._volume_rows(name)
         ]
-        ports = [{"junction": self.river.numbers[name], "is_felt": name in self._felt} for name in self.ports]
+        ports = [
+            {"junction": self.river.numbers[name], "is_felt": name in self._felt, "rise_ratio": 1.0}
+            for name in self.ports
+        ]
         return Joints(
             from_rows(Port, ports),
             from_rows(Inlet, inlets),
@@ -54,6 +60,7 @@ class JointPacker:
             from_rows(Tailrace, tailraces),
             from_rows(Forebay, forebays),
             from_rows(VolumeRow, rows),
+            np.isin(arrays.timeline.edges[1:], arrays.inputs.clock.edges).astype(np.float64),
             np.zeros(0),
             np.zeros(0),
             0,
@@ -75,6 +82,7 @@ class JointPacker:
         intake, diverts = arrays.network.intakes[arrays.plants[name]], self.topology.diverts(plant)
         intake.tailwater = arrays.store.scratch([2, True, *_TAILRACE_M3S, 0.0, 0.0])
         intake.shares_tailrace = not diverts
+        arrays.network.pool_links[arrays.pools[plant.reservoir]].slack = _SLACK
         return {
             "plant": arrays.plants[name],
             "port": self._port(junction, is_felt=True),
@@ -87,14 +95,14 @@ class JointPacker:
         arrays, operation = self.arrays, self.arrays.inputs.scenario.operation
         pool, tables = arrays.network.pools[arrays.pools[name]], arrays.store.array()
         curve: Floats = tables[pool.level_by_volume :][: HEADER + 2 * int(tables[pool.level_by_volume])]
-        curve[1], grid = True, pool.grid
+        curve[1], grid, arrays.network.pool_links[arrays.pools[name]].slack = True, pool.grid, _SLACK
         pool.level_by_volume = arrays.store.scratch(curve)
         pool.grid = arrays.store.scratch(tables[grid : grid + pool.grid_count])
         return {
             "place": arrays.places[name],
             "port": self._port(name, is_felt=True),
             "way": next(self._way(link) for link in self.topology.links_to[name] if self.junctions.is_inner(link)),
-            "holds_level": any(isinstance(operation[plant], RunOfRiver) for plant in self.topology.plants_on[name]),
+            "holds_level": any(type(operation[plant]) is RunOfRiver for plant in self.topology.plants_on[name]),
             "level_by_volume": arrays.store.block(curve),
             "grid": grid,
             "min_volume_m3": pool.min_volume_m3,

@@ -21,6 +21,7 @@ from simulation.engine.kernel.rivers import serve_users
 _ANY_PRIORITY = 2**62
 _MOST_TRIES = 80
 _TRIES_IN_A_SEARCH = 40
+_PLAIN_TRIES = 6
 
 
 @compiled
@@ -80,9 +81,11 @@ def _run_plants(network: Network, dam: Dam, links: PoolLinks, water_m3s: float, 
             if links.end_plant == links.first_plant or network.plants[links.first_plant].kept_settled:
                 return True
             is_shared = True
-        elif abs(links.draw_m3s - shown_m3s) <= 0.01 * SETTLED * max(abs(shown_m3s), 1.0):
-            if change <= SETTLED:
+        elif abs(links.draw_m3s - shown_m3s) <= (0.01 * SETTLED + links.slack) * max(abs(shown_m3s), 1.0):
+            if change <= SETTLED + 10.0 * links.slack:
                 return True
+        elif links.slack > 0.0 and tries < _PLAIN_TRIES:
+            pass  # In a river the plants feel each other through the tailwater most, which misleads a search.
         elif search[1] - search[0] > 1e-14 * abs(shown_m3s) and tries % _TRIES_IN_A_SEARCH > 0:
             search, shown_m3s = next_try(search, shown_m3s, links.draw_m3s)
             continue

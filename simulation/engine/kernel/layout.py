@@ -146,6 +146,7 @@ class PoolLinks:
     lowest_m3: float  # whatever the season
     most_draw_m3s: float  # by its plants, and by pumps above
     has_details: bool
+    slack: float  # the share by which its plants' flows may stay unsettled, where a river's levels are no more exact
 
     # The step under way.
     head_level_m: float  # as the tailwater of a plant above

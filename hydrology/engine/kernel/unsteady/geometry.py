@@ -5,6 +5,8 @@ A shape is a table whose rows stand evenly in the square root of the depth, so t
 
 import math
 
+import numpy as np
+
 from hydrology.engine.kernel.curves import between
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import Floats
@@ -22,8 +24,15 @@ COLUMNS = 9
 
 
 @compiled
+def _read(tables: Floats, at: int) -> float:
+    """An unsigned index is not tested for counting from the end."""
+    return float(tables[np.uint64(at)])
+
+
+@compiled
 def _line(tables: Floats, at: int, above_m: float) -> tuple[float, float]:
-    return tables[at] + above_m * tables[at + 1], tables[at + 1]
+    slope = _read(tables, at + 1)
+    return _read(tables, at) + above_m * slope, slope
 
 
 @compiled
@@ -46,7 +55,7 @@ def row_at(depth_m: float) -> tuple[int, float]:
 @compiled
 def area_and_width(tables: Floats, section: Section, at: int, above_m: float) -> tuple[float, float]:
     width_m, widening = blended(tables, section, at + WIDTH, above_m)
-    area_m2 = between(tables[section.shape + at], tables[section.next_shape + at], section.blend)
+    area_m2 = between(_read(tables, section.shape + at), _read(tables, section.next_shape + at), section.blend)
     return area_m2 + above_m * (width_m - 0.5 * above_m * widening), width_m
 
 

@@ -16,7 +16,9 @@ from hydrology.engine.kernel.unsteady.layout import (
 )
 from hydrology.engine.kernel.unsteady.newton import begin_step, iterate, take_back_step
 
-_ENOUGH = 3e-3
+_ENOUGH = 0.03
+"""What Newton's method leaves after a change of this share is less than the scheme's own error in such a step."""
+
 _ENOUGH_AT_THE_END = 1e-7
 """In a run's last step, so that its last levels hold the very water that was counted."""
 

@@ -43,13 +43,13 @@ def show_forebay(network: Network, forebay: Forebay, port: Port, junction: Junct
 
 
 @compiled
-def read_forebay(network: Network, forebay: Forebay, port: Port, step_s: float) -> None:
-    """A level that the dam holds must be the river's exactly."""
+def read_forebay(network: Network, forebay: Forebay, port: Port, step_s: float, ends_step: bool) -> None:
+    """A level that the dam holds must be the river's exactly, where it is reported."""
     pool = network.pools[network.places[forebay.place].index]
     forebay.own_m3s += pool.end_volume_m3 / step_s
     port.handed_m3s += forebay.own_m3s
     room_m3 = min(abs(pool.max_volume_m3 - pool.end_volume_m3), abs(pool.end_volume_m3 - pool.min_volume_m3))
-    is_held = forebay.holds_level or room_m3 < _NEAR_A_LIMIT_M * step_s / port.rise_s_m2
+    is_held = forebay.holds_level or (ends_step and room_m3 < _NEAR_A_LIMIT_M * step_s / port.rise_s_m2)
     port.enough_m = _ENOUGH_AT_A_LIMIT_M if is_held else ENOUGH_M
 
 

@@ -17,6 +17,7 @@ class Port:
     foreseen_m: float
     base_m3s: float
     rise_s_m2: float
+    rise_ratio: float  # of that rise to the one that a single linear step gives, as the last tries have shown
     enough_m: float  # how near the river's level must come to the one that the dams took
 
     doubt_count: int
@@ -51,7 +52,7 @@ class Forebay:
     place: int
     port: int
     way: int  # on which the dam is shown the river's water
-    holds_level: bool  # a plant follows the water
+    holds_level: bool  # a plant follows the water, and would never make up for an error
 
     # What the pool has without the river.
     level_by_volume: int
@@ -84,6 +85,7 @@ class Joints(NamedTuple):
     tailraces: Records[Tailrace]
     forebays: Records[Forebay]
     volume_rows: Records[VolumeRow]
+    ends_step: Floats  # 1 for each piece whose levels are reported
     network_memory: Floats
     river_memory: Floats
     run_steps: int  # the address of that entry point

@@ -39,6 +39,8 @@ def run_joined(network: Network, rivers: Rivers, joints: Joints, first: int, end
             has_news = _read_outlets(rivers, joints, piece)
             if _levels_differ(network, rivers, joints, piece, tries >= _MOST_CORRECTIONS and not has_news):
                 has_news |= tries < _MOST_CORRECTIONS
+                if 0 < tries < _MOST_CORRECTIONS:
+                    _learn_rises(rivers, joints)
                 if tries < _MOST_CORRECTIONS:
                     _take_as_base(network, rivers, joints)
             if not has_news or tries == _MOST_TRIES - 1:
@@ -89,7 +91,7 @@ def _foresee(network: Network, rivers: Rivers, joints: Joints, piece: int) -> No
                 junction.change_m = 0.0
             rivers.junctions[port.junction].change_m = 1.0
             substitute(rivers.junctions, rivers.pairs)
-            port.rise_s_m2 = max(rivers.junctions[port.junction].change_m, 1e-15)
+            port.rise_s_m2 = port.rise_ratio * max(rivers.junctions[port.junction].change_m, 1e-15)
 
 
 @inlined
@@ -119,8 +121,9 @@ def _hand_over(network: Network, rivers: Rivers, joints: Joints, piece: int) -> 
     for inlet in joints.inlets:
         network.outputs[inlet.output, piece] = network.ways[inlet.way].flow_m3s
         joints.ports[inlet.port].handed_m3s += network.ways[inlet.way].flow_m3s
+    step_s = network.times_s[piece + 1] - network.times_s[piece]
     for forebay in joints.forebays:
-        read_forebay(network, forebay, joints.ports[forebay.port], network.times_s[piece + 1] - network.times_s[piece])
+        read_forebay(network, forebay, joints.ports[forebay.port], step_s, joints.ends_step[piece] > 0.0)
     for port in joints.ports:
         rivers.junctions[port.junction].handed_m3s = port.handed_m3s
 
@@ -153,6 +156,16 @@ def _levels_differ(network: Network, rivers: Rivers, joints: Joints, piece: int,
             port.first_doubt = piece if port.doubt_count == 0 else port.first_doubt
             port.doubt_count += 1
     return differ
+
+
+@compiled
+def _learn_rises(rivers: Rivers, joints: Joints) -> None:
+    """A secant through the last two tries. One that is far off has felt another port's change, and is left out."""
+    for port in joints.ports:
+        foreseen_m = port.rise_s_m2 * (port.handed_m3s - port.base_m3s)
+        ratio = (rivers.junctions[port.junction].level_m - port.foreseen_m) / foreseen_m
+        if abs(foreseen_m) > 1e-9 and 0.4 < ratio * port.rise_ratio < 1.5:
+            port.rise_s_m2, port.rise_ratio = ratio * port.rise_s_m2, ratio * port.rise_ratio
 
 
 @compiled
