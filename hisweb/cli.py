@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import json
 import sys
 from dataclasses import replace
 from importlib.metadata import version
@@ -97,6 +98,8 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument("name", metavar="NAME", help="uvac, visegrad, vrla, drina, narmada, crn_drim or djerdap")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
+
+    commands.add_parser("schema", help="print the JSON Schema of the model file").set_defaults(command=_schema)
     return parser
 
 
@@ -113,12 +116,11 @@ def _tell(text: str) -> None:
 def _run(options: argparse.Namespace) -> int:
     gc.set_threshold(500_000)  # imports make a great many lasting objects, which need not be searched for garbage
 
-    from frontend.report import render_report
     from frontend.terminal import print_summary
+    from hisweb.result_folder import write_results
     from hisweb.terminal_watch import TerminalWatch
     from hydrology.formats.files import FolderFiles
     from simulation.engine.model_file import ModelFile
-    from simulation.engine.result_files import summary_chunks
     from simulation.engine.tasks import perform
 
     model_file = ModelFile.open(options.model)
@@ -127,14 +129,7 @@ def _run(options: argparse.Namespace) -> int:
     model_file = replace(model_file, files=FolderFiles(options.model.parent))
     with model_file.placing_faults():
         results = perform(inputs, TerminalWatch())
-    options.out.mkdir(parents=True, exist_ok=True)
-    with (options.out / "results.csv").open("w", encoding="utf-8", newline="") as table:
-        table.writelines(results.csv_chunks())
-    with (options.out / "summary.json").open("w", encoding="utf-8") as summary:
-        summary.writelines(summary_chunks(results))
-    (options.out / "report.html").write_text(render_report(results), encoding="utf-8")
-    for name, text in results.files.items():
-        (options.out / name).write_text(text, encoding="utf-8")
+    write_results(results, options.out)
     print_summary(results)
     print(f"Wrote {', '.join([*results.files, 'results.csv'])}, summary.json and report.html to {options.out}.")
     return INFEASIBLE if results.summary["status"] == "infeasible" else 0
@@ -157,6 +152,13 @@ def _example(options: argparse.Namespace) -> int:
 
     model = copy_example(options.name, options.folder)
     print(f"Copied {options.name}, whose data are synthetic. Try: hisweb run {model} --out {options.folder / 'out'}")
+    return 0
+
+
+def _schema(options: argparse.Namespace) -> int:
+    from simulation.engine.json_schema import model_file_schema
+
+    print(json.dumps(model_file_schema(), indent=1))
     return 0
 
 

@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.views.decorators.http import require_safe
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 
 from hisweb.api.problems import MEDIA_TYPE
+from simulation.engine.json_schema import model_file_schema
 
 _TEXT = {"type": "string"}
 _FAULT = {"field": _TEXT, "detail": _TEXT, "choices": {"type": "array", "items": _TEXT}}
@@ -35,6 +38,13 @@ def add_problems(result: dict[str, Any], **_: Any) -> dict[str, Any]:
         for operation in operations.values():
             operation["responses"]["4XX"] = {"description": "A refusal (RFC 9457).", "content": content}
     return result
+
+
+@login_not_required
+@require_safe
+def model_file(request: HttpRequest) -> HttpResponse:
+    """For editors, which cannot log in."""
+    return JsonResponse(model_file_schema())
 
 
 def reference(request: HttpRequest) -> HttpResponse:

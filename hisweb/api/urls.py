@@ -2,7 +2,7 @@ from django.urls import path
 from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from hisweb.api.description import reference
+from hisweb.api.description import model_file, reference
 from hydrology.api.series import Issues, SeriesList, Values
 from simulation.api.comparison import Comparison
 from simulation.api.elements import Curves, Elements
@@ -19,6 +19,7 @@ _SYSTEM, _RUN = "systems/<int:pk>/", "runs/<int:pk>/"
 app_name = "api"
 urlpatterns = [
     path("schema/", cache_page(60)(SpectacularJSONAPIView.as_view()), name="schema"),
+    path("schema/model.json", model_file, name="model-schema"),
     path("docs/", reference, name="reference"),
     # From here on, a name begins with the area of the tokens' scopes.
     path("series/", SeriesList.as_view(_LIST | _CREATE), name="series-list"),

@@ -15,7 +15,7 @@ from simulation.engine.simulate import load_engine, simulate
 def warm_up(tell: Callable[[str], None]) -> None:
     """Each run's process is forked, so what is loaded now need not be loaded for each."""
     load_engine(tell)
-    simulate(ModelFile.open(examples.FOLDER / examples.NAMES[0] / "model.yaml").inputs())
+    simulate(ModelFile.open(examples.model_of(examples.NAMES[0])).inputs())
     for package in ("calibrate", "ensemble"):
         import_module(f"simulation.engine.{package}.task")
 

@@ -10,11 +10,15 @@ _SIMPLEST_FIRST = ("uvac", "visegrad", "vrla", "narmada", "drina", "crn_drim", "
 NAMES = tuple(name for name in _SIMPLEST_FIRST if (FOLDER / name / "model.yaml").exists())
 
 
-def copy_example(name: str, target: Path) -> Path:
-    """Copy an example's files into a folder, never over a file that differs. Returns its model file."""
+def model_of(name: str) -> Path:
     if name not in NAMES:
         raise refusal(f"there is no example {name}; {suggest(name, NAMES)}")
-    sources = sorted((FOLDER / name).iterdir())
+    return FOLDER / name / "model.yaml"
+
+
+def copy_example(name: str, target: Path) -> Path:
+    """Copy an example's files into a folder, never over a file that differs. Returns its model file."""
+    sources = sorted(model_of(name).parent.iterdir())
     for source in sources:
         if (copy := target / source.name).exists() and copy.read_bytes() != source.read_bytes():
             raise refusal("exists already and would be overwritten; choose another folder.", spot=str(copy))

@@ -12,7 +12,7 @@ from tests.hisweb.callers import logged_in, with_token
 pytestmark = pytest.mark.django_db
 
 METHODS = ("GET", "POST", "PUT", "DELETE")
-OPEN = {"/healthz", "/login/", "/setup/999/", "/api/v1/schema/"}
+OPEN = {"/healthz", "/login/", "/setup/999/", "/api/v1/schema/", "/api/v1/schema/model.json"}
 OWN_ACCOUNT = {"/logout/", "/password/"}
 RUNNING = {"/scenarios/999/run/", "/runs/999/cancel/", "/api/v1/runs/", "/api/v1/runs/999/cancel/"}
 
