@@ -10,7 +10,8 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
-from hydrology.engine.faults import InputError, refusal
+from hisweb.site_commands import add_serving, add_upkeep
+from hydrology.engine.faults import InputError
 
 BAD_INPUT = 2
 INFEASIBLE = 3
@@ -43,21 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hisweb {version('hisweb')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    serve = commands.add_parser("serve", help="start the web application, with workers and the scheduler")
-    serve.add_argument("--port", type=int, default=8000)
-    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
-    serve.add_argument(
-        "--no-worker", action="store_true", help="leave the runs to workers started with `hisweb worker`"
-    )
-    serve.add_argument("--no-scheduler", action="store_true", help="leave the timed work to `hisweb scheduler`")
-    serve.set_defaults(command=_serve)
-
-    worker = commands.add_parser("worker", help="start workers alone")
-    worker.set_defaults(command=_worker)
-    for own in (serve, worker):
-        own.add_argument("--quick", type=_count, default=2, metavar="N", help="checks and short runs at once (2)")
-        own.add_argument("--long", type=_count, default=1, metavar="N", help="searches and long runs at once (1)")
-    commands.add_parser("scheduler", help="start the scheduler alone").set_defaults(command=_scheduler)
+    add_serving(commands)
 
     run = commands.add_parser("run", help="run one scenario of a model file")
     run.add_argument("model", type=Path, metavar="MODEL")
@@ -100,13 +87,8 @@ def _parser() -> argparse.ArgumentParser:
     example.set_defaults(command=_example)
 
     commands.add_parser("schema", help="print the JSON Schema of the model file").set_defaults(command=_schema)
+    add_upkeep(commands)
     return parser
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"expected a whole number of 0 or more, found {text!r}")
-    return int(text)
 
 
 def _tell(text: str) -> None:
@@ -160,24 +142,3 @@ def _schema(options: argparse.Namespace) -> int:
 
     print(json.dumps(model_file_schema(), indent=1))
     return 0
-
-
-def _serve(options: argparse.Namespace) -> int:
-    from hisweb.serve import serve
-
-    workers = {} if options.no_worker else {"quick": options.quick, "long": options.long}
-    return serve(options.host, options.port, workers, with_scheduler=not options.no_scheduler)
-
-
-def _worker(options: argparse.Namespace) -> int:
-    from hisweb.serve import work
-
-    if not options.quick + options.long:
-        raise refusal("With --quick 0 and --long 0 there is no worker to start.")
-    return work({"quick": options.quick, "long": options.long}, with_scheduler=False)
-
-
-def _scheduler(options: argparse.Namespace) -> int:
-    from hisweb.serve import work
-
-    return work({}, with_scheduler=True)

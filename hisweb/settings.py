@@ -17,6 +17,15 @@ DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *listed("HISWEB_ALLOWED_HOSTS")]
 CSRF_TRUSTED_ORIGINS = listed("HISWEB_TRUSTED_ORIGINS")
 
+PROXIES = count("HISWEB_PROXIES", 0, least=0)
+if PROXIES:  # then the first of them speaks TLS, and says so in X-Forwarded-Proto
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]  # asked from inside
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+CSRF_COOKIE_HTTPONLY = True
+
 INSTALLED_APPS = [
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -38,6 +47,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "hisweb.logs.identify_requests",
+    "hisweb.proxies.see_past_proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -84,8 +94,8 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-if os.environ.get("REDIS_URL"):
-    CELERY_BROKER_URL = os.environ["REDIS_URL"]
+if REDIS_URL := os.environ.get("REDIS_URL", ""):
+    CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
 else:
     (HOME / "queue").mkdir(exist_ok=True)
@@ -107,9 +117,11 @@ HEARTBEAT_S = number("HISWEB_HEARTBEAT_S", 5)
 RUN_TIME_LIMIT_S = number("HISWEB_RUN_TIME_LIMIT_S", 12 * 3600)
 RUN_MEMORY_LIMIT_MB = number("HISWEB_RUN_MEMORY_LIMIT_MB", 0.75 * machine_memory_mb())
 # Without Redis they could not share their counts of requests.
-WEB_PROCESSES = count("HISWEB_WEB_PROCESSES", min(os.cpu_count() or 1, 4) if os.environ.get("REDIS_URL") else 1)
+WEB_PROCESSES = count("HISWEB_WEB_PROCESSES", min(os.cpu_count() or 1, 4) if REDIS_URL else 1)
+KEEP_RUNS_DAYS = number("HISWEB_KEEP_RUNS_DAYS", 0)  # 0 for ever
 CHORES: dict[str, float] = {
     # What the scheduler calls, and after how many seconds it does so again.
+    "hisweb.upkeep.pruning.tidy": 600,
 }
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
@@ -128,6 +140,7 @@ AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_CALLABLE = "hisweb.accounts.login.locked_out"
 AXES_USERNAME_CALLABLE = "hisweb.accounts.login.name_tried"
 
+API_REQUESTS_A_MINUTE = count("HISWEB_API_REQUESTS_A_MINUTE", 6000)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "hisweb.api.guards.TokenAuthentication",
@@ -135,7 +148,6 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["hisweb.api.guards.RoleAndScope"],
     "DEFAULT_THROTTLE_CLASSES": ["hisweb.api.guards.Throttle"],
-    "DEFAULT_THROTTLE_RATES": {"user": "1200/min"},
     "DEFAULT_PARSER_CLASSES": ["hisweb.api.bodies.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "hisweb.api.bodies.Negotiation",

@@ -6,12 +6,16 @@ from hisweb.accounts.first_admin import create_first_admin
 from hisweb.accounts.login import ChangePassword, Login
 from hisweb.api import problems
 from hisweb.changes import page as changes
-from hisweb.health import health
+from hisweb.status import page as status
+from hisweb.status.health import health
+from hisweb.status.metrics import Metrics
 
 handler400, handler404, handler500 = problems.bad_request, problems.not_found, problems.server_error
 
 urlpatterns = [
     path("healthz", health),
+    path("metrics", Metrics.as_view(), name="status-metrics"),
+    path("status/", status.index, name="status"),
     path("login/", Login.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("password/", ChangePassword.as_view(), name="password"),

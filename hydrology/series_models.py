@@ -22,6 +22,7 @@ class Series(models.Model):
     timezone = models.CharField(max_length=64, help_text="Whose calendar its days and months follow.")
     stamp = models.CharField(max_length=10, blank=True, help_text="What a row's time names, if not its start.")
     synthetic = models.BooleanField(default=False)
+    pushed = models.DateTimeField(null=True, editable=False, help_text="When a program last sent it values.")
 
     minimum = models.FloatField(null=True, blank=True, help_text="Values below it are flagged.")
     maximum = models.FloatField(null=True, blank=True, help_text="Values above it are flagged.")

@@ -14,7 +14,7 @@ from hisweb.accounts.roles import Role, role_of
 
 READING = ("GET", "HEAD", "OPTIONS")
 AREAS = ("systems", "series", "scenarios", "runs")
-SCOPES = [f"{area}:{verb}" for area in AREAS for verb in ("read", "write")]
+SCOPES = [f"{area}:{verb}" for area in AREAS for verb in ("read", "write")] + ["status:read"]
 
 _RULES = [
     # The names, the role that may read, and the role that may write. The first that fits holds.

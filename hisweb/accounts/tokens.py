@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from hisweb.accounts.access import AREAS, SCOPES, role_needed
+from hisweb.accounts.access import SCOPES, role_needed
 from hisweb.accounts.roles import role_of
 from hisweb.models import Token
 from hydrology.changes import record
@@ -58,7 +58,7 @@ def index(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         form, secret = TokenForm(initial={"owner": request.user}), make_token(**form.cleaned_data)
     form.label_suffix = ""
-    context = {"form": form, "secret": secret, "areas": AREAS, "tokens": Token.objects.select_related("owner")}
+    context = {"form": form, "secret": secret, "scopes": SCOPES, "tokens": Token.objects.select_related("owner")}
     return render(request, "tokens.html", context)
 
 

@@ -1,5 +1,6 @@
 """Every error of the API as a problem document (RFC 9457)."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from http import HTTPStatus
@@ -7,10 +8,13 @@ from typing import Any
 
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
 from django.views import defaults
 from rest_framework.exceptions import APIException, ValidationError
 
+from hisweb.logs import request_id
 from hydrology.engine.faults import Fault, InputError, KeyPath
+from simulation.outages import OUTAGES, is_disk_full
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_FAULTS = 100
@@ -80,6 +84,18 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    """Its page is made without the request, whose user could be looked up only in the database."""
+    if is_disk_full(error := sys.exception()):
+        status, title, reason = 507, "The disk is full", "The server's disk is full, so this could not be stored."
+    elif isinstance(error, OUTAGES):
+        status, title, reason = 503, "The database is away", "The database is busy or away. Try again in a moment."
+    else:
+        status, title, reason = 500, "Something went wrong", "hisweb failed on this request."
+    reason += f" The server's log has the details, under {request_id.get()}."
     if is_for_api(request):
-        return problem(500, "hisweb failed on this request; the server's log has the details.")
-    return defaults.server_error(request)
+        response: HttpResponse = problem(status, reason)
+    else:
+        response = HttpResponse(render_to_string("refused.html", {"title": title, "reason": reason}), status=status)
+    if status == 503:
+        response["Retry-After"] = 5
+    return response

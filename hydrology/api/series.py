@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from django_filters.rest_framework import FilterSet
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, viewsets
@@ -170,6 +171,7 @@ class Values(viewsets.GenericViewSet):
         readings, issued = read_push(series, name, content, options, asked.get("column"))
         issued = asked.get("issued", issued)
         written = write_readings(series, readings, issued=issued, source=name or "API", author=str(request.user))
+        Series.objects.filter(pk=series.pk).update(pushed=timezone.now())
         counts = {count: getattr(written, count) for count in ("added", "changed", "unchanged")}
         return Response(counts | {"notes": fitted(series, readings).notes})
 

@@ -33,7 +33,7 @@ def routes():
 
 
 def is_api(address):
-    return address.startswith("/api/") and address != "/api/v1/docs/"
+    return address.startswith(("/api/", "/metrics")) and address != "/api/v1/docs/"
 
 
 def allowed(client, routes, method):

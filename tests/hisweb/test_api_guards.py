@@ -1,4 +1,5 @@
 import re
+import secrets
 from datetime import timedelta
 
 import pytest
@@ -7,7 +8,7 @@ from django.core.cache import cache
 from django.test import Client
 from django.utils import timezone
 
-from hisweb.api.guards import Throttle
+from hisweb.api.guards import MOST_REFUSALS_A_MINUTE
 from hisweb.models import Change, Token
 from tests.frontend.pages import Page
 from tests.hisweb.callers import bearing, faults, person, send, with_token
@@ -57,14 +58,23 @@ def test_a_login_can_write_through_the_api_only_with_its_csrf_token(admin_user):
     assert "CSRF" in detail(send(client, "post", "systems/", {}), 403)
 
 
-def test_each_token_is_throttled_by_itself(monkeypatch):
+def test_each_token_is_throttled_by_itself(settings):
     cache.clear()
-    monkeypatch.setattr(Throttle, "THROTTLE_RATES", {"user": "2/min"})
+    settings.API_REQUESTS_A_MINUTE = 2
     api = with_token()
     answers = [api.get("/api/v1/runs/") for _ in range(3)]
     assert [answer.status_code for answer in answers] == [200, 200, 429]
     assert 0 < int(answers[2]["Retry-After"]) <= 60
     assert with_token().get("/api/v1/runs/").status_code == 200
+
+
+def test_wrong_tokens_are_throttled_by_address_and_a_good_one_still_works():
+    address = {"REMOTE_ADDR": f"2001:db8::{secrets.token_hex(2)}"}  # its count may outlive the test, in Redis
+    answers = [bearing(f"a.{guess}").get("/api/v1/runs/", **address) for guess in range(MOST_REFUSALS_A_MINUTE + 1)]
+    assert [answer.status_code for answer in answers[-2:]] == [401, 429]
+    assert 0 < int(answers[-1]["Retry-After"]) <= 60
+    assert with_token().get("/api/v1/runs/", **address).status_code == 200
+    assert bearing("a.guess").get("/api/v1/runs/").status_code == 401
 
 
 def test_a_body_that_is_too_large_is_refused_unread(admin_client):

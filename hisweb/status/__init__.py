@@ -1,0 +1,1 @@
+"""How the site is doing, for people, for Prometheus and for health checks."""
