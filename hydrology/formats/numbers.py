@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any
 
 from hydrology.engine.faults import refusal
 from hydrology.engine.measures import is_unit
@@ -41,7 +43,9 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
-_SIMPLE = {mark: re.compile(rf"-?\d{{1,15}}(\{mark}\d*)?", re.ASCII) for mark in ".,"}
+_SIMPLE = {mark: re.compile(rf"-?\d{{1,15}}(?:\{mark}\d*)?", re.ASCII) for mark in ".,"}
+_SIMPLE_LINES = {mark: re.compile(rf"{one.pattern}(?:\n{one.pattern})*+", re.ASCII) for mark, one in _SIMPLE.items()}
+_CELLS_AT_ONCE = 500
 _THOUSANDS = {mark: str.maketrans({" ": None, other: None, mark: "."}) for mark, other in (".,", ",.")}
 _EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
@@ -66,8 +70,24 @@ def parse_numbers(
     cells: Iterable[Cell], mark: str, name: str, spot: Callable[[int], str], gaps: frozenset[str] = GAP_WORDS
 ) -> Iterator[float]:
     """NaN for the words in `gaps`. Numbers that mark a gap are left as they are."""
+    rest, first = iter(cells), 0
+    while batch := list(islice(rest, _CELLS_AT_ONCE)):
+        yield from _all_simple(batch, mark) or _one_by_one(enumerate(batch, first), mark, name, spot, gaps)
+        first += len(batch)
+
+
+def _all_simple(cells: list[Any], mark: str) -> list[float]:
+    """Empty unless every cell is a number without frills. One match of them all is several times quicker."""
+    text = "\n".join(cells) if set(map(type, cells)) == {str} else ""
+    words = text.replace(",", ".").split("\n") if _SIMPLE_LINES[mark].fullmatch(text) else []
+    return list(map(float, words)) if len(words) == len(cells) else []
+
+
+def _one_by_one(
+    cells: Iterable[tuple[int, Cell]], mark: str, name: str, spot: Callable[[int], str], gaps: frozenset[str]
+) -> Iterator[float]:
     is_simple = _SIMPLE[mark].fullmatch
-    for at, cell in enumerate(cells):
+    for at, cell in cells:
         if isinstance(cell, str) and is_simple(cell):
             yield float(cell.replace(",", "."))
             continue

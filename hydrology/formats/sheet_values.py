@@ -22,6 +22,8 @@ _DECLARED_GAP = re.compile(
     re.IGNORECASE,
 )
 _DECLARED_ZONE = re.compile(r"(?:time[ _]?zone|zeitzone|\btz\b|times? (?:are |is )?in\b)(.{0,40})", re.IGNORECASE)
+_WITNESS_COLUMNS = 60
+"""So many are asked for a decimal mark, since asking all takes minutes in a file of a thousand members."""
 _FLAG_WORDS = {flag.word: flag for flag in Flag} | {
     word: flag
     for flag, words in {
@@ -45,6 +47,7 @@ class SheetValues:
 
     def __init__(self, grid: Grid, titles: Iterable[Row], options: ReadOptions) -> None:
         self._grid, self._options = grid, options
+        self._row = lru_cache(256)(grid.row)  # Every column's decimal mark is judged on much the same rows.
         words = "\n".join([grid.comments, *(" ".join(map(label, row.cells)) for row in titles)])
         # "Missing values: 12" is a count. A marker is negative, or all nines.
         declared = [one or other for one, other in _DECLARED_GAP.findall(words)]
@@ -69,6 +72,6 @@ class SheetValues:
         """From the cells that tell most, and a sample of the rest. Each is put at the head of its row."""
         count, sample = len(rows) * len(columns), []
         for at in sorted({*telling_cells(self._cells(columns, rows)), *range(0, count, max(1, count // 200))}):
-            row = self._grid.row(rows[at // len(columns)])
-            sample.append(Row(row.line, [row[columns[at % len(columns)]], *row.cells]))
+            row = self._row(int(rows[at // len(columns)]))
+            sample.append(Row(row.line, [row[columns[at % len(columns)]], *row.cells[:_WITNESS_COLUMNS]]))
         return decimal_mark(self._grid.head, sample, 0)

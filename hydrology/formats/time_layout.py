@@ -177,7 +177,7 @@ def _first_date(rows: list[Row]) -> tuple[int, int] | None:
         (at, column)
         for at, row in enumerate(rows)
         for column in sorted(range(min(len(row.cells), 200)), key=lambda column: is_number(row[column]))
-        if (holds_time(row[column]) or _is_interval(str(row[column]))) and (not is_number(row[column]) or column == 0)
+        if (column == 0 or not is_number(row[column])) and (holds_time(row[column]) or _is_interval(str(row[column])))
     )
     found = []
     for at, column in candidates:
