@@ -1,5 +1,6 @@
 """Runs a few members, and keeps of them only what the ensemble's results need."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import ceil
 from typing import Any
@@ -7,33 +8,34 @@ from typing import Any
 import numpy as np
 
 from hydrology.engine.clock import iso_texts
-from hydrology.engine.faults import Fault, InputError
+from hydrology.engine.faults import Fault, InputError, KeyPath
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
 from simulation.engine.crew import Outcome
 from simulation.engine.ensemble.bands import banded_columns
-from simulation.engine.ensemble.layouts import Layouts
-from simulation.engine.ensemble.means import AVERAGED, Sums, numbers_in
+from simulation.engine.ensemble.means import Sums, averaged, numbers_in
 from simulation.engine.ensemble.spills import unwanted_spill_m3s
 from simulation.engine.finding_groups import KINDS
 from simulation.engine.findings import stretches
 from simulation.engine.inputs import Inputs
+from simulation.engine.replay import Replay
 from simulation.engine.results import Results
-from simulation.engine.simulate import report, run_arrays
+from simulation.engine.simulate import report, simulate
 from simulation.engine.study_inputs import StudyInputs
 
 _MOST_PARTS = 32
 _PART_CELLS = 2_000_000
 
-Event = tuple[str, str, str, int | None, str, int, int, float]
-"""Its kind, element, rule, limit and unit; its first step, the one after its last, and its amount."""
+Events = tuple[tuple[str, str, str, int | None, str], *tuple[tuple[Any, ...], ...]]
+"""A kind, element, rule, limit and unit; then its stretches' first steps, the steps after their last, and amounts."""
 
 
 class MemberRuns:
     """The work of an ensemble. An order is a first member and the one after the last."""
 
     def __init__(self, inputs: StudyInputs) -> None:
-        self.inputs, self.bands, self._layouts = inputs, banded_columns(inputs), Layouts(inputs.members)
+        self.inputs, self.bands, self._to_hm3 = inputs, banded_columns(inputs), np.diff(inputs.clock.edges) / HM3
+        self._replay, self._inflows = Replay(inputs.members[0]), _differing_inflows(inputs.members)
         self._steps = {text: step for step, text in enumerate(iso_texts(inputs.clock.edges, inputs.clock.zone))}
 
     def orders(self) -> list[Floats]:
@@ -48,14 +50,14 @@ class MemberRuns:
         banded, sums = np.zeros((len(self.bands) + 1, len(indices), len(self.inputs.clock))), Sums()
         members, totals = [], []
         for at, index in enumerate(indices):
-            results = self._simulate(index)
+            results = self._named_results(index)
             sums.add_rows([*results.columns.values(), *results.guides.values()])
             for row, column in enumerate(self.bands):
                 banded[row, at] = results.columns[column]
             for plant in plants:
                 banded[-1, at] += results.columns[f"{plant}.power_mw"]
             summary: Any = results.summary
-            totals.append(list(numbers_in([summary[key] for key in AVERAGED])))
+            totals.append(numbers_in(averaged(summary)))
             members.append(
                 {
                     "events": list(self._events(self.inputs.members[index], results)),
@@ -70,24 +72,39 @@ class MemberRuns:
             facts |= {"outline": outline, "columns": list(results.columns), "guides": list(results.guides)}
         return Outcome({"banded": banded, "totals": np.array(totals)} | sums.arrays(), facts)
 
-    def _simulate(self, index: int) -> Results:
-        member = self.inputs.members[index]
+    def results_of(self, member: Inputs) -> Results:
+        """They hold until this thread's next member."""
+        if self._inflows is None:
+            return simulate(member)
+        arrays = self._replay.run({path: member.series[path] for path in self._inflows})
+        arrays.inputs = member
+        return report(member, arrays)
+
+    def _named_results(self, index: int) -> Results:
         try:
-            arrays = self._layouts.of(member)
-            run_arrays(arrays)
-            return report(member, arrays)
+            return self.results_of(self.inputs.members[index])
         except InputError as error:
             whose = f"in member {self.inputs.member_names[index]}"
             raise InputError(Fault(own.path, f"{whose}, {own.reason}", own.spot) for own in error.faults) from None
 
-    def _events(self, member: Inputs, results: Results) -> Iterator[Event]:
+    def _events(self, member: Inputs, results: Results) -> Iterator[Events]:
+        by_subject: dict[Any, list[Any]] = defaultdict(list)
         for kind in KINDS:
-            for found in results.summary[kind]:
-                limit: Any = found.get("limit")
-                steps = self._steps[found["start"]], self._steps[found["end"]]
-                yield kind[:-1], found["element"], found["rule"], limit, found["unit"], *steps, found["amount"]
-        to_hm3 = np.diff(member.clock.edges) / HM3
+            for own in results.summary[kind]:
+                subject = kind[:-1], own["element"], own["rule"], own.get("limit"), own["unit"]
+                by_subject[subject].append((self._steps[own["start"]], self._steps[own["end"]], own["amount"]))
         for name in member.elements.reservoirs:
             spill_m3s = unwanted_spill_m3s(member, results.columns, name)
-            for first, end, amount in stretches(spill_m3s > 0, np.add, spill_m3s * to_hm3):
-                yield "spill", name, "spill", None, "hm³", first, end, amount
+            by_subject["spill", name, "spill", None, "hm³"] += stretches(
+                spill_m3s > 0, np.add, spill_m3s * self._to_hm3
+            )
+        return ((subject, *zip(*own, strict=True)) for subject, own in by_subject.items() if own)
+
+
+def _differing_inflows(members: list[Inputs]) -> list[KeyPath] | None:
+    """None if the members differ in more, or start their rivers from readings, so that each needs its own layout."""
+    first = members[0]
+    paths = [path for path, values in first.series.items() if values is not members[-1].series[path]]
+    are_inflows = set(paths) <= set(map(first.local_inflow, first.topology.places))
+    are_means = not any(path in member.lines for member in members for path in paths)
+    return paths if are_inflows and are_means and not first.topology.unsteady_reaches else None

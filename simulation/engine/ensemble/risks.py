@@ -11,7 +11,7 @@ from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import measure_of
 from simulation.engine.breaches import Breach
 from simulation.engine.ensemble.facts import Risk, RiskKind
-from simulation.engine.ensemble.member_runs import Event
+from simulation.engine.ensemble.member_runs import Events
 from simulation.engine.findings import Entry, Finding, figure, in_order, stretches
 from simulation.engine.study_inputs import StudyInputs
 
@@ -54,20 +54,16 @@ class Risks:
             self._tallies[subject] = _Tally(np.zeros(len(self.inputs.clock)), np.zeros(len(self.inputs.clock)))
         return self._tallies[subject]
 
-    def add(self, member: int, events: list[Event]) -> None:
-        amounts: dict[Subject, Floats] = {}
-        for event in events:
-            key, (first, end, amount) = Subject._make(event[:5]), event[5:]
-            if key not in amounts:
-                amounts[key] = np.full(len(self.inputs.clock), np.nan)
-            amounts[key][first:end] = amount
-        for key, own in amounts.items():
-            tally, worst = self._tally(key), float(np.nanmax(own))
-            tally.counts += ~np.isnan(own)
-            np.fmax(tally.amounts, own, out=tally.amounts)
+    def add(self, member: int, events: list[Events]) -> None:
+        for subject, *own in events:
+            tally, (firsts, ends, amounts) = self._tally(Subject._make(subject)), map(np.array, own)
+            lengths = ends - firsts
+            steps = np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
+            tally.counts[steps] += 1  # once, even where two stretches overlap
+            np.maximum.at(tally.amounts, steps, np.repeat(amounts, lengths))
             tally.members.add(member)
-            if tally.worst[1] is None or worst > tally.worst[0]:
-                tally.worst = worst, member
+            if tally.worst[1] is None or amounts.max() > tally.worst[0]:
+                tally.worst = float(amounts.max()), member
 
     def share_without(self, kinds: tuple[RiskKind, ...], owner: str | None = None) -> float:
         """Of the members. Soft limits do not count."""
@@ -82,7 +78,10 @@ class Risks:
         """The likeliest first."""
         clock, rows = self.inputs.clock, []
         step_s = np.diff(clock.edges)
+        met = {subject[:4] for subject, tally in self._tallies.items() if tally.members}
         for (kind, element, rule, limit, unit), tally in self._tallies.items():
+            if not tally.members and (kind, element, rule, limit) in met:  # with its amounts in another unit
+                continue
             worst, member = tally.worst
             likeliest = iso_texts(clock.edges[[np.argmax(tally.counts)]], clock.zone)[0]
             rows.append(
