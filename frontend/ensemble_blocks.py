@@ -19,6 +19,7 @@ _RULES = {
     "max_level_m": "above its highest level",
     "min_level_m": "below its lowest level",
     "guaranteed_flow_m3s": "below its guaranteed flow",
+    "final_level_m": "ends below its final level",
     "spill": "spills",
 }
 _KINDS = ("violation", "shortfall", "spill")
@@ -28,22 +29,42 @@ _MOST_DURATIONS = 12
 def ensemble_blocks(results: Readable) -> Iterator[Block]:
     if not (report := results.summary.get("ensemble")):
         return
-    count, risks = len(report["members"]), risk_table(results.summary, report["risks"], "Risks")
-    yields = [_yield_table(results.summary, report)] * bool(report["plants"])
-    holds = report["hold_probability"]
-    among = f"{round(holds * count)} of {counted(count, 'member')} ({share(holds)})"
-    text = f"Every demand is met and no hard limit is broken in {among}."
-    verdict = Verdict(text, "good" if holds >= report["reliability"] else "warn")
-    remark = f"{counted(count, 'member')}; totals and lines on this page are their means"
-    met = risks.rows[: sum(risk["probability"] > 0 for risk in report["risks"])]
-    brief = [Table(risks.headings[:5], [row[:5] for row in met], words=2), *yields]
-    yield Block("Ensemble", "ensemble", [risks, *yields], remark, brief=brief, leads=True, verdict=verdict)
+    summary, titled = results.summary, {"Risks": report["risks"]}
+    if (given := report.get("given_plan")) and summary["changes"]:
+        titled = {"Risks of the plan as given": given["risks"], "Risks of the changed plan": report["risks"]}
+    tables, brief = list[Item](), list[str | Table]()
+    for title, risks in titled.items():
+        tables.append(risk_table(summary, risks, title))
+        if (met := risk_table(summary, [risk for risk in risks if risk["probability"]], title)).rows:
+            brief += [f"{title}:", Table(met.headings[:5], [row[:5] for row in met.rows], words=2)]
+    if report["plants"]:
+        tables.append(yields := _yield_table(summary, report))
+        brief.append(yields)
+    remark = f"{counted(len(report['members']), 'member')}; totals and lines on this page are their means"
+    yield Block("Ensemble", "ensemble", tables, remark, brief=brief, leads=True, verdict=_verdict(summary, report))
     if curves := list(_durations(results.summary, report)):
         yield Block("Duration curves", "durations", curves, "over all members")
 
 
+def _verdict(summary: Outline, report: EnsembleReport) -> Verdict:
+    def among(holds: float) -> str:
+        return f"{round(holds * count)} of {counted(count, 'member')} ({share(holds)})"
+
+    count, holds, asked = len(report["members"]), report["hold_probability"], report["reliability"]
+    if not (given := report.get("given_plan")):
+        text = f"Every demand is met and no hard limit is broken in {among(holds)}."
+        return Verdict(text, "good" if holds >= asked else "warn")
+    text = f"The plan as given holds in {among(given['hold_probability'])}"
+    if summary["status"] == "infeasible":
+        return Verdict(f"{text}. No plan was found that holds in {share(asked)}.", "bad")
+    if summary["changes"]:
+        return Verdict(f"{text}. With {counted(len(summary['changes']), 'change')} it holds in {among(holds)}.", "warn")
+    return Verdict(f"{text}, and {share(asked)} is asked for.", "good")
+
+
 def risk_table(summary: Outline, risks: list[Risk], title: str) -> Table:
     """Broken limits come first, and what no member meets comes last."""
+    short = {(risk["element"], risk["rule"]) for risk in risks if risk["kind"] == "shortfall"}
     limited = {bound["limit"]: bound["quantity"] for bound in summary["limits"]}
     rows = [
         (
@@ -56,6 +77,7 @@ def risk_table(summary: Outline, risks: list[Risk], title: str) -> Table:
             moment(risk["likeliest_at"]) if risk["likeliest_at"] else "–",
         )
         for risk in sorted(risks, key=lambda own: (not own["probability"], _KINDS.index(own["kind"])))
+        if risk["kind"] != "violation" or (risk["element"], risk["rule"]) not in short  # A plan's order is both.
     ]
     note = "The share of the members in which it happens at all, and the share of all their time."
     return Table(("Of", "Risk", "Members", "Time", "Worst", "in member", "Likeliest at"), rows, title, note, words=2)

@@ -13,8 +13,8 @@ from simulation.engine.results import Readable
 _MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
     # In the order of the page. Each gives nothing unless the summary has its key.
     calibration_blocks,
-    schedule_blocks,
     ensemble_blocks,
+    schedule_blocks,
     tariff_blocks,
 ]
 

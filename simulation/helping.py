@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from hydrology.engine.faults import InputError
 from simulation.engine.crew import Crew, Work
-from simulation.engine.simulate import ENGINE_VERSION
+from simulation.engine.simulate import ENGINE_VERSION, load_engine
 from simulation.engine.study_inputs import StudyInputs
 from simulation.execution import inputs_of
 from simulation.models import Run, RunPart
@@ -39,6 +39,7 @@ def _work_of(packed: bytes) -> Work:
 
     inputs = inputs_of(packed)
     assert isinstance(inputs, StudyInputs)
+    load_engine(inputs=inputs)
     return Candidates(inputs) if inputs.scenario.task == "calibrate" else MemberRuns(inputs)
 
 

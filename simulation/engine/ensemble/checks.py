@@ -41,6 +41,8 @@ def _check_members(scenario: Scenario, faults: FaultList) -> None:
     for path, count in counts.items():
         if path[0] == "measured":
             faults.add("a measured series cannot have members.", *path, "members")
+        elif path[0] == "plan_mw":
+            faults.add("a plan is the same in every member, so it cannot have members.", *path, "members")
         elif scenario.task not in MEMBER_TASKS:
             faults.add(f"{_OTHER_TASK}, and this is {scenario.task}; write task: ensemble.", *path, "members")
         elif scenario.years:

@@ -1,6 +1,6 @@
 """What a summary holds of ensemble."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 RiskKind = Literal["violation", "shortfall", "spill"]
 
@@ -28,12 +28,19 @@ class Yield(TypedDict):
     duration_mw: list[float]
 
 
+class GivenPlan(TypedDict):
+    hold_probability: float
+    risks: list[Risk]
+
+
 class EnsembleReport(TypedDict):
     members: list[str]
     quantiles: list[float]
     bands: list[str]  # the columns that have quantiles beside them
     reliability: float
-    hold_probability: float  # the share of members with no shortfall and no violation of a hard limit
+    hold_probability: float  # the share of members that break no hard limit and, outside check_plan, meet every demand
+    failing_members: list[str]
+    given_plan: NotRequired[GivenPlan]  # in check_plan, where all the rest is of the repaired plan
     risks: list[Risk]
     system: Yield
     plants: dict[str, Yield]

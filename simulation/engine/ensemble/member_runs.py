@@ -95,9 +95,8 @@ class MemberRuns:
                 by_subject[subject].append((self._steps[own["start"]], self._steps[own["end"]], own["amount"]))
         for name in member.elements.reservoirs:
             spill_m3s = unwanted_spill_m3s(member, results.columns, name)
-            by_subject["spill", name, "spill", None, "hm³"] += stretches(
-                spill_m3s > 0, np.add, spill_m3s * self._to_hm3
-            )
+            spills = stretches(spill_m3s > 0, np.add, spill_m3s * self._to_hm3)
+            by_subject["spill", name, "spill", None, "hm³"] += spills
         return ((subject, *zip(*own, strict=True)) for subject, own in by_subject.items() if own)
 
 

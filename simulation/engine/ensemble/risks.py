@@ -65,14 +65,14 @@ class Risks:
             if tally.worst[1] is None or amounts.max() > tally.worst[0]:
                 tally.worst = float(amounts.max()), member
 
-    def share_without(self, kinds: tuple[RiskKind, ...], owner: str | None = None) -> float:
-        """Of the members. Soft limits do not count."""
+    def members_with(self, kinds: tuple[RiskKind, ...], owner: str | None = None) -> set[int]:
+        """Soft limits do not count."""
         failed: set[int] = set()
         for (kind, element, _, limit, _), tally in self._tallies.items():
             is_soft = limit is not None and self.inputs.limits[limit].penalty is not None
             if kind in kinds and not is_soft and owner in (None, element.partition(".")[0]):
                 failed |= tally.members
-        return (self.count - len(failed)) / self.count
+        return failed
 
     def table(self) -> list[Risk]:
         """The likeliest first."""
