@@ -41,6 +41,11 @@ def check_values(inputs: Inputs, path: KeyPath, found: Trace) -> None:
             forbid(values > 0, "but there is only a pump, and pumping is negative")
         if may_pump and may_generate:
             _warn_of_netting(inputs, path, found, values)
+    elif key == "plan_mw":
+        plant, unit = elements.plants[name.partition(".")[0]], name.partition(".")[2]
+        forbid((values < 0) & (not (unit in plant.pumps if unit else plant.pumps)), "but there is no pump")
+        has_turbine = unit in plant.turbines if unit else plant.turbines
+        forbid((values > 0) & (not has_turbine), "but there is only a pump, and pumping is negative")
     elif not _may_be_negative(inputs, path):
         forbid(values < 0, "and cannot be negative")
     if key == "opening_m":
@@ -63,7 +68,6 @@ def _may_be_negative(inputs: Inputs, path: KeyPath) -> bool:
         "peak",
         "priorities",
         "load_mw",
-        "plan_mw",
         "level_m",
         "sub_basin",
     )

@@ -14,6 +14,8 @@ from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.plan import Replay
 from simulation.engine.totals import of_plant, sales_eur, switching_costs_eur
 
+_CONJURED = "charge for filling rivers at the start"
+
 
 class Aim(ABC):
     """`scale` is the worth of the dearest m³/s in a usual step, by which a program's costs are brought near 1."""
@@ -21,10 +23,15 @@ class Aim(ABC):
     name: str
     unit: str
     scale: float
+    dearest_m3: dict[str, float]  # by reach: what a m³ in it could bring at best, beyond what it is valued at
     sign = 1.0  # -1 where less is better
+    precision = 1e-5  # the share of the objective that is not worth seeking
+    first_radius, most_refinements = 0.5, 14
 
     def __init__(self, basin: Basin) -> None:
         self.basin, self.problem, self.inputs = basin, basin.problem, basin.problem.inputs
+        self._fair_start_m3: dict[str, float] = {}
+        self.allow_start_of(basin.first)
 
     @abstractmethod
     def terms(self, replay: Replay) -> dict[str, float]: ...
@@ -36,9 +43,42 @@ class Aim(ABC):
     def value(self, replay: Replay) -> float:
         return sum(self.terms(replay).values())
 
+    def score(self, replay: Replay) -> float:
+        """More is better."""
+        return self.sign * self.value(replay)
+
+    def lack(self, replay: Replay) -> float:
+        """Negative: no gain makes up for water that a user goes without."""
+        return -LACK_COST * self.scale * replay.lacking_m3 / self.basin.usual_step_s
+
     def merit(self, replay: Replay) -> float:
-        """More is better. No gain makes up for water that a user goes without."""
-        return self.sign * self.value(replay) - LACK_COST * self.scale * replay.lacking_m3 / self.basin.usual_step_s
+        return self.score(replay) + self.lack(replay)
+
+    def is_content(self, best: Replay) -> bool:
+        """Whether a first valid plan needs no further round."""
+        return False
+
+    def _conjured_m3(self, replay: Replay) -> dict[str, float]:
+        """By reach. A river starts steady at a plan's first flow, so a plan could fill it with water from nowhere.
+
+        This is what it starts with beyond what it has under the plans that the search began with.
+        """
+        return {name: max(_start_m3(replay, name) - own, 0.0) for name, own in self._fair_start_m3.items()}
+
+    def _conjured_m3_in(self, draft: Draft) -> dict[str, Expression]:
+        found = {}
+        for name, fair_m3 in self._fair_start_m3.items():
+            flow_m3s, unit_m3 = max(float(draft.reference[f"{name}.inflow_m3s"][0]), 1.0), self.basin.usual_step_s
+            gain_m3 = draft.change(f"{name}.inflow_m3s")[:1] * self.inputs.elements.reaches[name].travel_s(flow_m3s)
+            beyond = draft.program.variable(count=1)
+            draft.program.hold(beyond - (gain_m3 + (_start_m3(draft.reference, name) - fair_m3)) * (1 / unit_m3), 0.0)
+            found[name] = beyond * unit_m3
+        return found
+
+    def allow_start_of(self, replay: Replay) -> None:
+        """The rivers may start as full as this plan has them."""
+        for name in (name for name in self.inputs.elements.reaches if name not in self.inputs.reach_states):
+            self._fair_start_m3[name] = max(self._fair_start_m3.get(name, 0.0), _start_m3(replay, name))
 
     def _penalties(self, replay: Replay) -> float:
         soft = ((index, limit) for index, limit in self.inputs.limits.items() if limit.penalty)
@@ -63,18 +103,22 @@ class Aim(ABC):
         return [*changes, Expression.of(np.array([self._stored_worth(draft.reference)]))]
 
     def _river_worth(self, replay: Replay, values: dict[str, float]) -> float:
-        """Of what the reaches have gained. A river that starts steady at a plan's first flow is thus paid for."""
+        """Of what the reaches have gained. Water from nowhere costs more than it could earn."""
         balances = {name: facts["balance"] for name, facts in replay.results.summary["reaches"].items()}
-        return sum(
-            HM3 * value * (balances[name]["end_hm3"] - balances[name]["start_hm3"]) for name, value in values.items()
-        )
+        gained = sum(HM3 * value * (balances[n]["end_hm3"] - balances[n]["start_hm3"]) for n, value in values.items())
+        return gained - self._conjuring_cost(self._conjured_m3(replay))
 
     def _river_worth_in(self, draft: Draft, values: dict[str, float]) -> list[Expression]:
         gains = [
             (draft.change(f"{name}.inflow_m3s") - draft.change(f"{name}.outflow_m3s")) * (value * self.problem.step_s)
             for name, value in values.items()
         ]
-        return [*gains, Expression.of(np.array([self._river_worth(draft.reference, values)]))]
+        gains += [amount_m3 * -self.dearest_m3[name] for name, amount_m3 in self._conjured_m3_in(draft).items()]
+        before = self._river_worth(draft.reference, values) + self._conjuring_cost(self._conjured_m3(draft.reference))
+        return [*gains, Expression.of(np.array([before]))]
+
+    def _conjuring_cost(self, amounts_m3: dict[str, float]) -> float:
+        return sum(self.dearest_m3[name] * amount_m3 for name, amount_m3 in amounts_m3.items())
 
     def _river_values(self, by_plant: dict[str, float]) -> dict[str, float]:
         """A m³ in a reach is worth the water value of the next reservoir, or else what the plants below make of it."""
@@ -94,6 +138,10 @@ class Aim(ABC):
         return {name: values[name] for name in elements.reaches}
 
 
+def _start_m3(replay: Replay, reach: str) -> float:
+    return HM3 * replay.results.summary["reaches"][reach]["balance"]["start_hm3"]
+
+
 class WeightedEnergy(Aim):
     """Revenue, energy and priorities: each is energy with a weight for each plant and step."""
 
@@ -105,6 +153,9 @@ class WeightedEnergy(Aim):
         self.peak_prices = self.inputs.series.get(("peak", "price_eur_mwh"))
         per_m3 = {name: yields / 3600 for name, yields in basin.mw_per_m3s.items()}
         self.river_values = self._river_values({n: max(w.mean(), 0.0) * per_m3[n] for n, w in self.weights.items()})
+        peak = -np.inf if self.peak_prices is None else self.peak_prices.max()
+        tops = self._river_values({n: 1.1 * max(w.max(), peak, 0.0) * per_m3[n] for n, w in self.weights.items()})
+        self.dearest_m3 = {name: top - self.river_values[name] for name, top in tops.items()}
         dearest = [np.abs(self.weights[name]).max() * per_m3[name] for name in per_m3]
         dearest += map(abs, self.problem.water_value_eur_m3.values())
         self.scale = float(max(dearest, default=0.0) or 1 / 3600) * basin.usual_step_s
@@ -169,6 +220,7 @@ class LeastWater(Aim):
         values = self.problem.water_value_eur_m3
         self.unit, self.river_values = "EUR" if values else "hm³", self._river_values({})
         self.scale = (max(map(abs, values.values()), default=0.0) or 1 / HM3) * basin.usual_step_s
+        self.dearest_m3 = dict.fromkeys(self.river_values, 0.0 if values else len(self.inputs.elements.plants) / HM3)
 
     def _passing(self) -> list[str]:
         elements = self.inputs.elements
@@ -180,7 +232,8 @@ class LeastWater(Aim):
     def terms(self, replay: Replay) -> dict[str, float]:
         if not self.problem.water_value_eur_m3:
             passed_hm3 = sum(float(replay[column] @ self.problem.step_s) for column in self._passing()) / HM3
-            return {"water used and spilled": passed_hm3, "penalties": self._penalties(replay)}
+            conjured_hm3 = -self._river_worth(replay, self.river_values)
+            return {"water used and spilled": passed_hm3, _CONJURED: conjured_hm3, "penalties": self._penalties(replay)}
         return {
             "water lost by reservoirs": -self._stored_worth(replay),
             "water lost by rivers": -self._river_worth(replay, self.river_values),
@@ -190,7 +243,8 @@ class LeastWater(Aim):
 
     def parts(self, draft: Draft) -> list[Expression]:
         if not self.problem.water_value_eur_m3:
-            return [*(draft[column] * (self.problem.step_s / HM3) for column in self._passing()), *draft.penalties]
+            passed = [draft[column] * (self.problem.step_s / HM3) for column in self._passing()]
+            return [*passed, *(-part for part in self._river_worth_in(draft, self.river_values)), *draft.penalties]
         worth = [*self._stored_worth_in(draft), *self._river_worth_in(draft, self.river_values)]
         return [*(-part for part in worth), *draft.switching_eur, *draft.penalties]
 
@@ -198,12 +252,17 @@ class LeastWater(Aim):
 class LeastChange(Aim):
     """The energy by which a plan differs from the given one. Spill on order counts for more than it could make."""
 
-    name, unit, sign = "change", "MWh", -1.0
+    name, unit, sign, precision = "change", "MWh", -1.0, 2e-3
+    first_radius, most_refinements = 0.15, 3  # someone is waiting
 
     def __init__(self, basin: Basin) -> None:
         super().__init__(basin)
         self.given, self.spill_mw_per_m3s = basin.first, 3 * basin.best_mw_per_m3s
         self.scale = basin.best_mw_per_m3s * basin.usual_step_s / 3600
+        self.dearest_m3 = dict.fromkeys(self.inputs.elements.reaches, 3 * self.spill_mw_per_m3s / 3600)
+
+    def is_content(self, best: Replay) -> bool:
+        return self.basin.by_power == self.problem.scheduled
 
     def terms(self, replay: Replay) -> dict[str, float]:
         changes_mw = (np.abs(replay[f"{name}.power_mw"] - mw) for name, mw in self.given.plan.power_mw.items())
@@ -213,17 +272,20 @@ class LeastChange(Aim):
         return {
             "power changed": sum(float(change @ self.problem.hours) for change in changes_mw),
             "spill on order": self.spill_mw_per_m3s * sum(float(spill @ self.problem.hours) for spill in spills_m3s),
+            _CONJURED: -self._river_worth(replay, {}),
         }
 
     def _free_m3s(self, replay: Replay, pool: str) -> Floats:
         """What the gates pass of their own accord: from a full pool, for the river and users below, and as given."""
         followed, ceiling_m = self.problem.is_followed(pool), self.problem.ceiling_m(pool)
         is_full, was_full = (each[f"{pool}.level_m"] > ceiling_m - LEVEL_SLACK_M for each in (replay, self.given))
-        owed_m3s = np.maximum(self.problem.given("release_m3s", pool), self.problem.given("guaranteed_flow_m3s", pool))
+        otherwise_m3s = replay.river_m3s(pool) - replay.gates_m3s(pool)
+        lacking_m3s = self.problem.given("guaranteed_flow_m3s", pool) - otherwise_m3s
+        owed_m3s = np.maximum(self.problem.given("release_m3s", pool), lacking_m3s)
         return np.where(is_full | followed, np.inf, np.maximum(owed_m3s, self.given.gates_m3s(pool) * ~was_full))
 
     def parts(self, draft: Draft) -> list[Expression]:
-        program, parts = draft.program, []
+        program, parts = draft.program, [-part for part in self._river_worth_in(draft, {})]
         for name, given_mw in self.given.plan.power_mw.items():
             up, down = program.variable(), program.variable()
             program.hold(draft[f"{name}.power_mw"] - up + down, given_mw, given_mw)

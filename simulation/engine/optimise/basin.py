@@ -11,6 +11,8 @@ from simulation.engine.optimise.machines import Machines
 from simulation.engine.optimise.plan import Replay
 from simulation.engine.optimise.responses import Response, response_of
 
+_OF_WHOLE_PLANT = ("power_mw", "energy_mwh", "discharge_m3s", "water_hm3", "gross_head_m", "tailwater_m")
+
 
 class Basin:
     def __init__(self, first: Replay) -> None:
@@ -19,14 +21,29 @@ class Basin:
         limits = inputs.limits.values()
         bounds = (bound for limit in limits for bound in limit.bounds.values())
         self.limited = {limit.quantity for limit in limits} | {b.by for b in bounds if isinstance(b, DependentBound)}
+        self.by_power = [name for name in self.problem.scheduled if self.problem.is_repair and self._is_plain(name)]
+        apart = {f"{order}.power_mw" for order in first.plan.power_mw if "." in order and self.problem.is_repair}
         self.usual_step_s = float(np.median(self.problem.step_s))
-        self.machines = Machines(first.arrays, self.limited, self._all_water_m3s())
+        self.machines = Machines(first.arrays, self.limited | apart, self._all_water_m3s())
         sizes = {name: self._full_load(name) for name in inputs.elements.plants}
         self.most_mw = {name: size[0] for name, size in sizes.items()}
         self.mw_per_m3s = {name: size[1] for name, size in sizes.items()}
         self.responses: dict[str, Response] = {}
         self._measured: Replay | None = None
         self.measure_reaches(first)
+
+    def _is_plain(self, name: str) -> bool:
+        """Whether no rule cares which of a plant's units run."""
+        inputs, plant = self.problem.inputs, self.problem.inputs.elements.plants[name]
+        named = {duty.unit for duty in inputs.scenario.must_run} | {
+            column for column in self.limited if column.partition(".")[2] not in _OF_WHOLE_PLANT
+        }
+        return not (
+            any(unit.max_ramp_m3s_per_h or unit.min_up_h or unit.min_down_h for unit in plant.units.values())
+            or any(each.startswith(f"{name}.") for each in named)
+            or ("reserve_mw", name) in inputs.series
+            or (plant.pumps and self.problem.orders_of(name) != [name])
+        )
 
     def _all_water_m3s(self) -> float:
         """What would empty every reservoir in one step."""

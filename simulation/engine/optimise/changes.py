@@ -11,7 +11,7 @@ from hydrology.engine.kernel.records import Floats
 from simulation.engine.findings import Finding, stretches
 from simulation.engine.optimise.facts import Change
 from simulation.engine.optimise.faults_of_plan import hard_faults, refused_orders, starved, steps_of
-from simulation.engine.optimise.plan import Plan, Replay
+from simulation.engine.optimise.plan import Plan, Replay, plant_of
 from simulation.engine.optimise.sentences import change_of, purpose
 
 Replayer = Callable[[Plan], Replay]
@@ -60,7 +60,7 @@ def _stretches(given: Replay, repaired: Plan) -> Iterator[_Stretch]:
     for name, given_mw in given.plan.power_mw.items():
         kinds = np.ones(len(given_mw), np.int64)
         for number, refusal in enumerate(refused_orders(given), 2):
-            if refusal["element"] == name:
+            if refusal["element"] == plant_of(name):
                 kinds[steps_of(problem, refusal)] = number
         kinds *= np.sign(repaired.power_mw[name] - given_mw).astype(np.int64)
         yield from (_Stretch(name, slice(first, end), False) for first, end in stretches(kinds, np.add))

@@ -9,6 +9,7 @@ from simulation.engine.topology import Topology
 
 def check_scheduling(whole: Topology, scenario: Scenario, zone: str, faults: FaultList) -> None:
     _check_plants(whole, scenario, faults)
+    _check_plan(whole, scenario, faults)
     pools = whole.elements.reservoirs
     for key in ("final_level_m", "water_value_eur_m3"):
         for name, value in getattr(scenario, key).items():
@@ -25,13 +26,24 @@ def check_scheduling(whole: Topology, scenario: Scenario, zone: str, faults: Fau
 
 def _check_plants(whole: Topology, scenario: Scenario, faults: FaultList) -> None:
     plants = whole.elements.plants
-    for key in ("price_eur_mwh", "priorities", "plan_mw"):
+    for key in ("price_eur_mwh", "priorities"):
         if not isinstance(given := getattr(scenario, key), dict):
             continue
         for name in (name for name in given if name not in plants):
             faults.add(no_such("plant", name, plants), key, name)
-        if key != "plan_mw" and not scenario.sub_basin:
-            for name in (name for name in plants if name not in given):
-                faults.add("is required: give one series for all plants, or one for each.", key, name)
-    for name in scenario.plan_mw.keys() & scenario.operation.keys():
-        faults.add("has a mode under operation too; keep one of the two.", "plan_mw", name)
+        for name in (name for name in plants if name not in given and not scenario.sub_basin):
+            faults.add("is required: give one series for all plants, or one for each.", key, name)
+
+
+def _check_plan(whole: Topology, scenario: Scenario, faults: FaultList) -> None:
+    plants = whole.elements.plants
+    for name in scenario.plan_mw:
+        plant, dot, unit = name.partition(".")
+        if plant not in plants:
+            faults.add(no_such("plant", plant, plants), "plan_mw", name)
+        elif dot and unit not in plants[plant].each_unit:
+            faults.add(no_such("unit", unit, plants[plant].each_unit), "plan_mw", name)
+        elif dot and plant in scenario.plan_mw:
+            faults.add(f"{plant} has a plan as a whole too; keep one of the two.", "plan_mw", name)
+        elif plant in scenario.operation:
+            faults.add("has a mode under operation too; keep one of the two.", "plan_mw", name)

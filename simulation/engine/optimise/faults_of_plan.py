@@ -11,7 +11,7 @@ def refused_orders(replay: Replay) -> list[Finding]:
     problem, found = replay.problem, []
     for shortfall in replay.results.summary["shortfalls"]:
         name, rule = shortfall["element"], shortfall["rule"]
-        if name not in replay.plan.power_mw or rule == "reserve":
+        if not replay.plan.has_powers(name) or rule == "reserve":
             continue
         plant = problem.inputs.elements.plants[name]
         pool, limit, verb = {

@@ -1,11 +1,13 @@
 """Whether a simulated plan is valid, whichever search has found it."""
 
+import math
 from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
 
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.reservoirs import HM3
 from simulation.engine.breaches import Breach
 from simulation.engine.findings import LEVEL_SLACK_M, Entry, Finding, figure, in_order, stretches
 from simulation.engine.inputs import Inputs
@@ -14,6 +16,12 @@ from simulation.engine.results import Results
 
 _POWER_SLACK = 1e-8
 """As a share of the most that is asked."""
+
+ABOVE_FINAL_M = 1e-4
+"""How far above its final level an optimised plan may end."""
+
+_MISPLACED = 1e-6
+"""Of the water that passes through a pool: what a lake, however wide, may end without."""
 
 
 def hard_breaches(problem: Problem, results: Results) -> list[Finding]:
@@ -37,7 +45,12 @@ def _final_levels(problem: Problem, columns: dict[str, Floats]) -> Iterator[Entr
     end = len(problem.step_s)
     for name, level_m in problem.final_level_m.items():
         below_m = level_m - float(columns[f"{name}.level_m"][-1])
-        if (below_m if problem.is_repair else abs(below_m)) > LEVEL_SLACK_M:
+        table = problem.inputs.elements.reservoirs[name].level_volume
+        off_m3 = abs(float(table.volume_m3(level_m)) - float(columns[f"{name}.volume_hm3"][-1]) * HM3)
+        passed_m3 = (np.abs(columns[f"{name}.inflow_m3s"]) + np.abs(columns[f"{name}.outflow_m3s"])) @ problem.step_s
+        slack_m = LEVEL_SLACK_M if below_m > 0 else math.inf if problem.is_repair else ABOVE_FINAL_M
+        slack_m3 = _MISPLACED * (passed_m3 + problem.step_s.sum()) * slack_m / LEVEL_SLACK_M
+        if abs(below_m) > slack_m or (off_m3 > slack_m3 and abs(below_m) > 1e-11):
             side = "below" if below_m > 0 else "above"
             message = f"{name} ends {figure(abs(below_m))} m {side} its final level of {level_m:.7g} m."
             yield Entry(end - 1, end, name, "final_level_m", abs(below_m), "m", message)

@@ -7,7 +7,7 @@ from pydantic import Field, Tag
 
 from hydrology.engine.faults import FaultList
 from hydrology.engine.measures import measure_of
-from hydrology.engine.schema import Name, Number, Positive, Spec, either, is_mapping, keys_of
+from hydrology.engine.schema import Name, Number, Positive, Spec, Text, either, is_mapping, keys_of
 from hydrology.engine.series import Series
 from simulation.engine.optimise.outlook import Outlook
 from simulation.engine.scenario_part import PlacedSeries, ScenarioPart
@@ -55,7 +55,7 @@ class SchedulingKeys(ScenarioPart):
     water_value_eur_m3: dict[Name, Number] = {}  # of what a reservoir holds at the end
     end_from: Outlook | None = None
     time_limit_s: Positive | None = None
-    plan_mw: dict[Name, Series] = {}  # the plan to check, or the one that a search starts from
+    plan_mw: dict[Text, Series] = {}  # by plant or PLANT.UNIT: the plan to check, or the one that a search starts from
 
     def series(self) -> Iterator[PlacedSeries]:
         yield from super().series()
@@ -70,7 +70,12 @@ class SchedulingKeys(ScenarioPart):
 
     def schedules(self, plant: str) -> bool:
         """Whether the task can decide what a plant does, so that it needs no mode."""
-        return self.task == "optimise" or (self.task == "check_plan" and (plant in self.plan_mw or not self.plan_mw))
+        return self.task == "optimise" or (self.task == "check_plan" and (plant in self.planned or not self.plan_mw))
+
+    @property
+    def planned(self) -> set[str]:
+        """The plants that plan_mw names, as a whole or by unit."""
+        return {name.partition(".")[0] for name in self.plan_mw}
 
     @property
     def aim(self) -> Objective:

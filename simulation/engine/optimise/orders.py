@@ -7,47 +7,71 @@ import numpy as np
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.findings import Finding
 from simulation.engine.optimise.basin import Basin
+from simulation.engine.optimise.faults_of_plan import steps_of
 from simulation.engine.optimise.linear.draft import Draft
 from simulation.engine.optimise.linear.expression import Marks
-from simulation.engine.optimise.plan import Plan, Replay
+from simulation.engine.optimise.plan import Plan, Replay, plant_of
 
-_RAISES = (1e-7, 1e-5, 1e-3, 1e-2, 3e-2, 6e-2)
+_RAISES = (1e-6, 1e-4, 2e-3, 1e-2, 3e-2, 6e-2)
 """A unit whose order falls just under its least load at the true head stops, and is ordered so much more."""
 
 _NOISE = 1e-7
 
 
-def replay_by_units(draft: Draft, values: Floats) -> Replay:
-    problem = draft.problem
-    flows_m3s, near_least = _unit_orders(draft, values)
+def replay_of(draft: Draft, values: Floats, *, by_power: bool) -> Replay:
+    """With `by_power`, even the plants that were drawn up unit by unit are ordered powers.
+
+    A power that is all but unchanged is left as it was given.
+    """
+    problem, basin, given_mw = draft.problem, draft.basin, draft.basin.first.plan.power_mw
+    flows_m3s, near_least = ({}, {}) if by_power else _unit_orders(draft, values)
+    orders = [name for name in given_mw if by_power or plant_of(name) in basin.by_power]
+    power_mw = {name: unless_near(_clean(draft[f"{name}.power_mw"].value(values)), given_mw[name]) for name in orders}
     energy_mwh = {name: _clean(draft[f"{name}.energy_mwh"].value(values)) for name in problem.in_blocks}
-    power_mw = {name: np.full(len(problem.hours), draft.basin.most_mw[name]) for name in problem.in_blocks}
+    power_mw |= {name: np.full(len(problem.hours), basin.most_mw[name]) for name in problem.in_blocks}
     replay = Replay.of(problem, Plan(flows_m3s, power_mw, energy_mwh, _releases(draft, values)))
-    for share in _RAISES:
-        given_m3s = _given_m3s(draft.basin, replay)
-        stopped = {name: near_least[name] & (given_m3s[name] < 0.995 * flows) for name, flows in flows_m3s.items()}
-        if not any(marks.any() for marks in stopped.values()):
-            break
-        flows_m3s = {name: flows * (1 + share * stopped[name]) for name, flows in flows_m3s.items()}
-        replay = Replay.of(problem, replace(replay.plan, discharge_m3s=flows_m3s))
+    replay = _with_stopped_raised(basin, replay, near_least, orders)
     return _on_planned_water(draft, values, replay) if energy_mwh else replay
 
 
-def replay_by_power(draft: Draft, values: Floats) -> Replay:
-    """The simulator chooses the units, as it does for a given plan. What is all but unchanged is left as given."""
-    given_mw = draft.basin.first.plan.power_mw
-    power_mw = {name: unless_near(_clean(draft[f"{name}.power_mw"].value(values)), given_mw[name]) for name in given_mw}
-    replay = Replay.of(draft.problem, Plan(power_mw=power_mw, release_m3s=_releases(draft, values)))
-    for share in _RAISES[:3]:
+def _with_stopped_raised(basin: Basin, replay: Replay, near_least: dict[str, Marks], orders: list[str]) -> Replay:
+    """One unit that stops changes the heads and can stop the next, so each step counts its own raises."""
+    first, shares = replay.plan, 1 + np.array([0.0, *_RAISES])
+    raises = {name: np.zeros(len(basin.problem.hours), np.int64) for name in (*near_least, *orders)}
+    for _ in range(len(_RAISES) + 4):
+        plan, taken_m3s = replay.plan, _given_m3s(basin, replay)
         stopped = {
-            name: (np.abs(replay[f"{name}.power_mw"]) < 0.995 * np.abs(mw)) & (mw != given_mw[name])
-            for name, mw in power_mw.items()
+            name: near & (taken_m3s[name] < 0.995 * plan.discharge_m3s[name]) for name, near in near_least.items()
         }
+        wavers = _wavering(replay)
+        stopped = {name: marks | (near_least[name] & wavers & (raises[name] < 3)) for name, marks in stopped.items()}
+        stopped |= {name: _falls_in_a_gap(basin, replay, name) for name in orders}
+        stopped = {name: marks & (raises[name] < len(_RAISES)) for name, marks in stopped.items()}
         if not any(marks.any() for marks in stopped.values()):
             break
-        power_mw = {name: mw * (1 + share * stopped[name]) for name, mw in power_mw.items()}
-        replay = Replay.of(draft.problem, replace(replay.plan, power_mw=power_mw))
+        raises = {name: count + stopped[name] for name, count in raises.items()}
+        flows_m3s = {name: first.discharge_m3s[name] * shares[raises[name]] for name in near_least}
+        power_mw = first.power_mw | {name: first.power_mw[name] * shares[raises[name]] for name in orders}
+        replay = Replay.of(basin.problem, replace(plan, discharge_m3s=flows_m3s, power_mw=power_mw))
     return replay
+
+
+def _wavering(replay: Replay) -> Marks:
+    """A step whose heads did not converge, as where a unit on the very edge of its range starts and stops in turn."""
+    arrays, found = replay.arrays, np.zeros(len(replay.problem.hours), bool)
+    for name, place in zip(arrays.inputs.topology.routed_places, arrays.network.places, strict=True):
+        if place.doubt_count and name in arrays.inputs.elements.reservoirs:
+            found[arrays.inputs.clock.edges.searchsorted(arrays.timeline.edges[place.first_doubt], "right") - 1] = True
+    return found
+
+
+def _falls_in_a_gap(basin: Basin, replay: Replay, order: str) -> Marks:
+    """The steps in which a power is refused because it lies below a least load or in a forbidden zone."""
+    ordered_mw, in_gap = replay.plan.power_mw[order], np.zeros(len(basin.problem.hours), bool)
+    for shortfall in replay.results.summary["shortfalls"]:
+        if shortfall["element"] == plant_of(order) and shortfall["rule"] in ("minimum_load", "forbidden_zone"):
+            in_gap[steps_of(basin.problem, shortfall)] = True
+    return np.asarray(in_gap & (np.abs(replay[f"{order}.power_mw"]) < np.abs(ordered_mw) * (1 - _NOISE)))
 
 
 def unless_near(power_mw: Floats, given_mw: Floats) -> Floats:
@@ -78,7 +102,7 @@ def is_formal(replay: Replay, shortfall: Finding) -> bool:
     name, plan = shortfall["element"], replay.plan
     if name in plan.energy_mwh:
         return shortfall["unit"] == "MW" and shortfall["rule"] != "reserve"
-    return shortfall["rule"] == "outage" and name in replay.problem.scheduled and name not in plan.power_mw
+    return shortfall["rule"] == "outage" and name in replay.problem.scheduled and not plan.has_powers(name)
 
 
 def as_carried_out(basin: Basin, replay: Replay) -> Replay:
@@ -89,7 +113,7 @@ def as_carried_out(basin: Basin, replay: Replay) -> Replay:
         {
             name: mw
             if name in plan.energy_mwh
-            else np.where(replay[f"{name}.fulfilment"] < 1, replay[f"{name}.power_mw"], mw)
+            else np.where(replay[f"{plant_of(name)}.fulfilment"] < 1, replay[f"{name}.power_mw"], mw)
             for name, mw in plan.power_mw.items()
         },
         {name: replay[f"{name}.energy_mwh"] for name in plan.energy_mwh},
@@ -146,7 +170,7 @@ def _releases(draft: Draft, values: Floats) -> dict[str, Floats]:
         if pool.structures:  # gates that wait until it is full may be too small
             by_itself &= np.append(problem.inputs.initial_level_m[name] >= pool.max_level_m, by_itself[:-1])
         if name in draft.beyond_guarantee_m3s:
-            by_itself |= draft.beyond_guarantee_m3s[name].value(values) < 1e-5 + 2 * draft.stage.margin
+            by_itself |= draft.beyond_guarantee_m3s[name].value(values) < 1e-6
         given_m3s, flow_m3s = problem.given("release_m3s", name), gates_m3s.value(values)
         found[name] = np.where(by_itself | (flow_m3s < given_m3s + _NOISE), given_m3s, flow_m3s)
     return found

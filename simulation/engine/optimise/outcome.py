@@ -7,6 +7,7 @@ import numpy as np
 from hydrology.engine.clock import DAY_S, iso_texts
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.findings import LEVEL_SLACK_M, figure, steps_in_words
+from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.conflicts import conflicts
 from simulation.engine.optimise.facts import LOAD_KEY, PLAN_FILE
 from simulation.engine.optimise.linear.draft import Stage
@@ -28,9 +29,7 @@ def results_of(replay: Replay, search: Search | None, start_value: float | None 
     summary, columns = results.summary.copy(), dict(results.columns)
     summary["shortfalls"] = [each for each in summary["shortfalls"] if not is_formal(replay, each)]
     summary["warnings"] = list(summary["warnings"])
-    for key, quantity in (("price_eur_mwh", "price_eur_mwh"), ("priorities", "priority"), ("plan_mw", "plan_mw")):
-        given = {name: of_plant(inputs, key, name) for name in inputs.elements.plants}
-        columns |= {f"{name}.{quantity}": values for name, values in given.items() if values is not None}
+    columns |= _given_columns(inputs)
     if inputs.scenario.peak:
         columns |= block_columns(inputs, columns)
         summary["tariff_blocks"] = tariff_blocks(inputs, columns)
@@ -45,6 +44,22 @@ def results_of(replay: Replay, search: Search | None, start_value: float | None 
         summary["conflicts"] = conflicts(search.basin, replay)
     files = {PLAN_FILE: plan_file(replay.arrays.inputs)}
     return replace(results, summary=summary, columns=columns, guides=guides, files=files)
+
+
+def _given_columns(inputs: Inputs) -> dict[str, Floats]:
+    """The prices, priorities and plan. A plant that is planned by unit has their sum at its threshold too."""
+    found = {}
+    for name, plant in inputs.elements.plants.items():
+        for key, quantity in (("price_eur_mwh", "price_eur_mwh"), ("priorities", "priority"), ("plan_mw", "plan_mw")):
+            if (values := of_plant(inputs, key, name)) is not None:
+                found[f"{name}.{quantity}"] = values
+        for unit in plant.each_unit:
+            if (values := inputs.series.get(("plan_mw", f"{name}.{unit}"))) is not None:
+                found[f"{name}.{unit}.plan_mw"] = values
+                found[f"{name}.plan_mw"] = found.get(f"{name}.plan_mw", 0.0) + values * plant.output_share ** np.sign(
+                    values
+                )
+    return found
 
 
 def _cautions(replay: Replay, search: Search) -> list[str]:

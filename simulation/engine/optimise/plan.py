@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrology.engine.faults import KeyPath
 from hydrology.engine.kernel.records import Floats
-from plants.engine.operation import DailyEnergyAtPower, Operation, RunOfRiver, UniformPower, UnitDischarge
+from plants.engine.operation import DailyEnergyAtPower, Operation, RunOfRiver, UniformPower, UnitDischarge, UnitPower
 from simulation.engine.arrays import Arrays
 from simulation.engine.findings import Finding
 from simulation.engine.inputs import Inputs
@@ -25,9 +25,12 @@ class Plan:
     """A scheduled plant that is given no order runs on its inflow, or rests if it has only pumps."""
 
     discharge_m3s: dict[str, Floats] = field(default_factory=dict)  # by PLANT.UNIT
-    power_mw: dict[str, Floats] = field(default_factory=dict)  # by plant
+    power_mw: dict[str, Floats] = field(default_factory=dict)  # by plant, or by PLANT.UNIT
     energy_mwh: dict[str, Floats] = field(default_factory=dict)  # by plant, to be made at its power_mw
     release_m3s: dict[str, Floats] = field(default_factory=dict)  # by reservoir, in place of the scenario's
+
+    def has_powers(self, plant: str) -> bool:
+        return any(plant_of(order) == plant for order in self.power_mw)
 
     def as_inputs(self, problem: Problem) -> Inputs:
         """The scenario with the orders for modes. Their series stand among the inputs alone."""
@@ -44,17 +47,25 @@ class Plan:
     def _mode(self, inputs: Inputs, name: str) -> tuple[Operation, dict[KeyPath, Floats]]:
         plant = inputs.elements.plants[name]
         if name in self.energy_mwh:
-            orders = {("energy_mwh",): self.energy_mwh[name], ("power_mw",): self.power_mw[name]}
-            return _mode(DailyEnergyAtPower, mode="daily_energy_at_power", energy_mwh=0, power_mw=0), dict(
-                orders.items()
-            )
+            orders: dict[KeyPath, Floats] = {("energy_mwh",): self.energy_mwh[name], ("power_mw",): self.power_mw[name]}
+            return _mode(DailyEnergyAtPower, mode="daily_energy_at_power", energy_mwh=0, power_mw=0), orders
         if name in self.power_mw:
             return _mode(UniformPower, mode="uniform_power", power_mw=0), {("power_mw",): self.power_mw[name]}
-        units = [unit for unit in plant.each_unit if f"{name}.{unit}" in self.discharge_m3s]
-        if plant.turbines and not units:
+        for kind, mode, key in (
+            (UnitPower, "unit_power", "power_mw"),
+            (UnitDischarge, "unit_discharge", "discharge_m3s"),
+        ):
+            given = getattr(self, key)
+            if units := [unit for unit in plant.each_unit if f"{name}.{unit}" in given]:
+                orders = {(key, unit): given[f"{name}.{unit}"] for unit in units}
+                return _mode(kind, mode=mode, **{key: dict.fromkeys(units, 0)}), orders
+        if plant.turbines:
             return _mode(RunOfRiver, mode="run_of_river"), {}
-        by_unit: dict[KeyPath, Floats] = {("discharge_m3s", key): self.discharge_m3s[f"{name}.{key}"] for key in units}
-        return _mode(UnitDischarge, mode="unit_discharge", discharge_m3s=dict.fromkeys(units, 0)), by_unit
+        return _mode(UnitDischarge, mode="unit_discharge", discharge_m3s={}), {}
+
+
+def plant_of(order: str) -> str:
+    return order.partition(".")[0]
 
 
 def _mode(kind: type[Operation], **keys: Any) -> Operation:
@@ -86,6 +97,11 @@ class Replay:
     def gates_m3s(self, pool: str) -> Floats:
         """What the automatic gates passed, on order or of their own accord."""
         return self.arrays.mean(pool, PoolOutput.GATES_M3S)
+
+    def river_m3s(self, pool: str) -> Floats:
+        """All that reached a pool's tailrace."""
+        plants = (self[self.problem.turbine_column(plant)] for plant in self.problem.plants_at_dam(pool))
+        return sum(plants, self[f"{pool}.spill_m3s"])
 
     @cached_property
     def lacking_m3(self) -> float:

@@ -84,6 +84,16 @@ class Problem:
         """A series of the scenario; zeros where it has none."""
         return self.inputs.series.get(path, np.zeros(len(self.step_s)))
 
+    def orders_of(self, plant: str) -> list[str]:
+        """What a plan of powers has a series for: the plant, or each of its units, as the given plan has it."""
+        units = [f"{plant}.{unit}" for unit in self.inputs.elements.plants[plant].each_unit]
+        return units if self.inputs.scenario.plan_mw.keys() & units else [plant]
+
+    def plants_at_dam(self, pool: str) -> list[str]:
+        """Those whose water stays in its river."""
+        topology = self.inputs.topology
+        return [name for name in topology.plants_on[pool] if not topology.diverts(topology.elements.plants[name])]
+
     def turbine_column(self, plant: str) -> str:
         return f"{plant}.{'turbine_m3s' if self.inputs.elements.plants[plant].pumps else 'discharge_m3s'}"
 

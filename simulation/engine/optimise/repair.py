@@ -24,34 +24,38 @@ class Repair:
 
 
 def given_plan(problem: Problem) -> Plan:
-    series = problem.inputs.series
-    return Plan(power_mw={name: series["plan_mw", name] for name in problem.scheduled if ("plan_mw", name) in series})
+    """Of a plant that is planned by unit, a unit without a series rests."""
+    planned = (name for name in problem.scheduled if name in problem.inputs.scenario.planned)
+    return Plan(
+        power_mw={order: problem.given("plan_mw", order) for name in planned for order in problem.orders_of(name)}
+    )
 
 
 def repair(given: Replay, watch: Watch, started: float) -> Repair:
-    """The search goes unit by unit. Its answer is then put as powers, and made to hold as a given plan would be run.
+    """A plant with rules for its units is searched unit by unit, and then put as powers and made to hold as such.
 
-    So it can be checked again and found safe. Only where it needs units that the simulator would not choose does it
-    stay a plan of units.
+    So the answer can be checked again and found safe. Only where it needs units that the simulator would not choose
+    does it stay a plan of units.
     """
     if not hard_faults(given) and not given.lacking_m3:
         return Repair(given, given, given.plan)
     search = Search(LeastChange(Basin(given)), watch, started)
     search.consider(given)
-    by_units = search.run(given)
-    plan = _as_powers(given, by_units)
+    found = search.run(given)
+    plan = _as_powers(given, found)
     if not search.best:
-        return Repair(given, by_units, plan, search)
-    if not hard_faults(given) and by_units.lacking_m3 >= given.lacking_m3 * (1 - 1e-4):
+        return Repair(given, found, plan, search)
+    if not hard_faults(given) and found.lacking_m3 >= given.lacking_m3 * (1 - 1e-4):
         return Repair(given, given, given.plan)
-    by_power = search.settle(search.consider(Replay.of(given.problem, plan)), by_power=True)
-    allowance = 0.02 * abs(search.aim.merit(by_units)) + 1e-3 * search.aim.scale
-    if is_unchanged(given, plan) and hard_faults(given):
-        return Repair(given, by_units, plan, search)
-    if not search.is_valid(by_power) or search.aim.merit(by_power) < search.aim.merit(by_units) - allowance:
-        return Repair(given, by_units, plan, search)
-    by_power = without_needless_changes(given, by_power)
-    return Repair(given, by_power, by_power.plan, search)
+    if found.plan.discharge_m3s:
+        if is_unchanged(given, plan):
+            return Repair(given, found, plan, search)
+        by_power = search.settle(search.consider(Replay.of(given.problem, plan)), by_power=True)
+        if not search.is_valid(by_power) or search.aim.merit(by_power) < 2 * search.aim.merit(found):
+            return Repair(given, found, plan, search)
+        found = by_power
+    found = without_needless_changes(given, found)
+    return Repair(given, found, found.plan, search)
 
 
 def is_unchanged(given: Replay, plan: Plan) -> bool:

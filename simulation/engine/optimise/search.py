@@ -7,6 +7,7 @@ small breaches with the least movement.
 import math
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,17 +16,21 @@ from simulation.engine.optimise.facts import Improvement, SearchFacts, Stop
 from simulation.engine.optimise.linear.draft import Draft, Stage
 from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.linear.network import draw_up
-from simulation.engine.optimise.linear.solving import GIVING_WAY_COST, Solution, Solver
-from simulation.engine.optimise.orders import as_carried_out, replay_by_power, replay_by_units, unmet_orders
+from simulation.engine.optimise.linear.solving import GIVING_WAY_COST, NO_SLACK, Solution, Solver
+from simulation.engine.optimise.orders import as_carried_out, replay_of, unmet_orders
 from simulation.engine.optimise.plan import Replay
 from simulation.engine.watch import Watch
 
 MOST_ROUNDS = 5
-_MOST_REFINEMENTS = 12
 _MOST_SETTLINGS = 9
-_NO_SLACK = 1e-6
-_SMALL_GAIN = 1e-5
-"""As a share of the objective."""
+_HASTY_SETTLINGS = 4
+_LEAST_RADIUS = 0.004
+_COARSER_IF_LARGE = 10.0
+
+
+class _Step(NamedTuple):
+    replay: Replay
+    promised: float  # the program's own figure for it; more is better
 
 
 class Search:
@@ -38,7 +43,9 @@ class Search:
         self.stopped: Stop = "rounds"
         self.programs = 0
         self.gave_way = False  # the last program could not keep all its requirements
-        self._spreads_slack = False
+        self._spreads_slack = self._is_large = False
+        self._solvers: dict[bool, Solver] = {}  # the last, by whether it chose units
+        self._commitments: list[bytes] = []
 
     def run(self, reference: Replay) -> Replay:
         """Returns the best valid plan, or else the last one, which breaks as little as it can."""
@@ -48,23 +55,22 @@ class Search:
             if self.best and self.must_stop():
                 break
             self.basin.measure_reaches(reference)
-            chosen = self._step(reference, Stage(commits=True, margin=0.0))
+            chosen = self._step(reference, Stage(commits=True, margin=0.0)).replay
             cannot = self._spreads_slack = self.gave_way
-            if number and self.best is reference and _same_units(chosen, reference):
-                self.stopped = "converged"
+            if self.best is reference and self._commitments[-1:] and self._commitments[-1] in self._commitments[:-1]:
                 break
-            self.watch.advance((number + 0.5) / MOST_ROUNDS)
-            self.basin.measure_reaches(chosen)
+            if not number:
+                self.basin.measure_reaches(chosen)
             reference = self.settle(self._refine(chosen))
             hopeless += cannot and bool(reference.breaches)
-            if (
-                number and not reference.breaches and self.best_merit - merit <= self._small(reference)
-            ) or hopeless == 3:
-                self.stopped = "converged"
+            is_last = self.aim.is_content(self.best) if self.best else hopeless == 3
+            if is_last or (number and self.best and self.best_merit - merit <= self._small(reference)):
                 break
-            if self.best and not reference.breaches and number:
-                reference = self.best
-        self.must_stop()
+            reference = self.best if self.best and not reference.breaches else reference
+        else:
+            self.must_stop()
+            return self.best or as_carried_out(self.basin, reference)
+        self.stopped = "converged" if self.stopped == "rounds" else self.stopped
         return self.best or as_carried_out(self.basin, reference)
 
     def must_stop(self) -> bool:
@@ -93,37 +99,40 @@ class Search:
     def settle(self, reference: Replay, *, by_power: bool = False) -> Replay:
         """Newton's method on the breaches. Where they persist, the margins are widened."""
         is_repair, in_vain = self.basin.problem.is_repair, 0
-        stage = Stage(move_cost=0.02 if is_repair else 1.0, aim_weight=0.999 * is_repair)
+        stage = Stage(move_cost=0.05 if is_repair else 1.0, aim_weight=0.999 * is_repair)
         for number in range(_MOST_SETTLINGS):
-            if (
-                self.is_valid(reference)
-                or in_vain == 3
-                or (self.best and self.must_stop() and not by_power and number > 3)
-            ):
+            is_late = self.best and not by_power and number >= _HASTY_SETTLINGS and self.must_stop()
+            if self.is_valid(reference) or in_vain == 3 or is_late:
                 break
             margin = stage.margin * 10.0 ** min(max(number - 1, 0), 4)
-            reference = self._step(reference, replace(stage, margin=margin, room=margin), by_power=by_power)
+            reference = self._step(reference, replace(stage, margin=margin, room=margin), by_power=by_power).replay
             in_vain += self.gave_way
         return reference
 
     def _refine(self, reference: Replay) -> Replay:
-        """The radius shrinks whenever a replay falls well short of what the program promised."""
-        radius = 0.5
-        for _ in range(_MOST_REFINEMENTS):
-            if self.must_stop():
+        """The radius shrinks whenever a replay falls well short of what the program promised.
+
+        It is given up once it plainly cannot catch up with the best plan of an earlier round.
+        """
+        radius, to_beat = self.aim.first_radius, self.best_merit
+        for _ in range(self.aim.most_refinements):
+            if self.must_stop() or radius < _LEAST_RADIUS:
                 break
-            before = self.aim.sign * self.aim.value(reference)
-            reference = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
-            error, gain = self._promised - self.aim.sign * self.aim.value(reference), self._promised - before
-            if max(abs(gain), abs(error)) <= 0.2 * self._small(reference):
+            before = self.aim.score(reference)
+            reference, promised = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
+            error, gain = abs(promised - self.aim.score(reference)), abs(promised - before)
+            if max(gain, error) <= 0.2 * self._small(reference):
                 break
-            radius *= (
-                0.4 if abs(error) > 0.3 * abs(gain) else 1.0 if abs(error) > 0.1 * abs(gain) else min(1.5, 0.5 / radius)
-            )
+            if self.best and radius < 0.1 and promised + 5 * max(gain, error) < to_beat - self.aim.lack(reference):
+                return self.best
+            if not self.gave_way:
+                radius = min(radius * (0.4 if error > 0.3 * gain else 1.0 if error > 0.1 * gain else 1.5), 0.5)
         return reference
 
     def _small(self, replay: Replay) -> float:
-        return _SMALL_GAIN * max(sum(map(abs, self.aim.terms(replay).values())), self.aim.scale)
+        """A gain that is not worth seeking."""
+        share = self.aim.precision * (_COARSER_IF_LARGE if self._is_large else 1.0)
+        return share * max(sum(map(abs, self.aim.terms(replay).values())), 0.01 * self.aim.scale)
 
     def draw_up(self, reference: Replay, stage: Stage) -> tuple[Draft, list[Expression]]:
         draft = draw_up(self.basin, reference, stage)
@@ -134,19 +143,37 @@ class Search:
             draft.program.spread_slack(0.05 * GIVING_WAY_COST)
         return draft, parts
 
-    def _step(self, reference: Replay, stage: Stage, *, by_power: bool = False) -> Replay:
-        """The reference itself, should the solver fail."""
+    def _step(self, reference: Replay, stage: Stage, *, by_power: bool = False) -> _Step:
+        """The reference itself, should the solver fail or be stopped."""
         draft, parts = self.draw_up(reference, stage)
-        solver, self.programs = Solver(draft.program, self.must_stop), self.programs + 1
-        solution: Solution | None = (
-            solver.in_whole_numbers(self._small(reference) / self.aim.scale) if stage.commits else solver.relaxed()
-        )
-        self._promised = self.aim.sign * self.aim.value(reference)
-        self.gave_way = solution is None or solution.slack > _NO_SLACK
+        solution = self._solve(draft)
         if solution is None:
-            return reference
-        self._promised = self.aim.sign * sum(float(part.value(solution.values).sum()) for part in parts)
-        return self.consider((replay_by_power if by_power else replay_by_units)(draft, solution.values))
+            return _Step(reference, self.aim.score(reference))
+        promised = self.aim.sign * sum(float(part.value(solution.values).sum()) for part in parts)
+        return _Step(self.consider(replay_of(draft, solution.values, by_power=by_power)), promised)
+
+    def _solve(self, draft: Draft) -> Solution | None:
+        """Settling is quick, and is what makes a plan valid, so it is never cut short."""
+        stage, self.programs = draft.stage, self.programs + 1
+        solver = Solver(draft.program, lambda: self._is_called_off() and stage.aim_weight == 1)
+        if last := self._solvers.get(stage.commits):
+            solver.start_from(last)
+        self._solvers[stage.commits], self._is_large = solver, solver.is_large
+        if not self._is_called_off() and stage.commits:
+            gap = self._small(draft.reference) / self.aim.scale
+            solution = solver.in_whole_numbers(
+                gap, self.aim.precision, self.must_stop, in_haste=draft.problem.is_repair
+            )
+            self._commitments += [np.round(solution.values[solver.whole]).astype(int).tobytes()] if solution else []
+        else:
+            solution = None if stage.commits else solver.relaxed()
+        self.gave_way = solution is None or solution.slack > NO_SLACK
+        return solution
+
+    def _is_called_off(self) -> bool:
+        """A search goes on beyond its time until it has a valid plan, unless the watch raises."""
+        self.watch.advance(1 - 0.93**self.programs)
+        return self.best is not None and self.must_stop()
 
     def facts(self, replay: Replay, start_value: float | None = None) -> SearchFacts:
         aim, problem = self.aim, self.basin.problem
@@ -164,10 +191,3 @@ class Search:
             final_level_m=problem.final_level_m,
             water_value_eur_m3=problem.water_value_eur_m3,
         )
-
-
-def _same_units(one: Replay, other: Replay) -> bool:
-    """Whether the same units run, each about as hard: so also on the same side of its forbidden zones."""
-    names = one.plan.discharge_m3s
-    pairs = ((one[f"{name}.discharge_m3s"], other[f"{name}.discharge_m3s"]) for name in names)
-    return bool(names) and all(np.allclose(first, second, rtol=0.05, atol=0.0) for first, second in pairs)

@@ -56,12 +56,12 @@ def optimise(problem: Problem, watch: Watch, started: float) -> Results:
     basin = Basin(Replay.of(problem, Plan()))
     aim = (LeastWater if problem.inputs.scenario.aim == "system_load" else WeightedEnergy)(basin)
     search, start_value = Search(aim, watch, started), None
-    reference = search.consider(basin.first)
+    starts = [basin.first]
     if (start := given_plan(problem)).power_mw:
-        replay = Replay.of(problem, start)
-        start_value = aim.value(replay) if search.is_valid(replay) else None
-        reference = search.consider(replay)
-    best = search.run(reference)
+        starts.append(Replay.of(problem, start))
+        aim.allow_start_of(starts[-1])
+        start_value = aim.value(starts[-1]) if search.is_valid(starts[-1]) else None
+    best = search.run([search.consider(replay) for replay in starts][-1])
     results = results_of(best, search, start_value)
     if search.best:
         add_outlook(results, best, water_values_eur_m3(search, best) if aim.name == "revenue" else {})

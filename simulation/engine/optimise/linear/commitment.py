@@ -92,5 +92,7 @@ def _keep_one_way(draft: Draft, counts: Counts) -> None:
     if len({group.sign for group, _ in counts}) < 2:
         return
     pumps = draft.program.variable(0.0, 1.0, whole=True)
+    lead = sum((count * -group.sign for group, count in counts), draft.nothing)
+    draft.program.wish(pumps, lambda values: (lead.value(values) > 0).astype(float))
     for group, count in counts:
         draft.program.hold(count - (pumps if group.sign < 0 else 1.0 - pumps) * len(group.units), highest=0.0)

@@ -14,6 +14,11 @@ from simulation.engine.optimise.plan import Replay
 LACK_COST = 50.0
 """Of a m³/s that a user goes without in a step, where the dearest m³/s is worth about 1."""
 
+SPILL_COST = 1e-5
+"""Just enough that no water is spilled for nothing."""
+
+_NEAR, _WIDE = (0.02, 0.12, 0.4, 1.0), (2e-5, 3e-3, 0.1, 1.0)
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -88,8 +93,5 @@ class Draft:
 
     def offsets(self) -> Floats:
         """Where a curve is read, in shares of its range from the reference."""
-        shares = np.array([1.0, 0.4, 0.12] if self.stage.aim_weight == 1 and self.stage.radius < 1 else _WIDE)
-        return np.asarray(self.stage.radius * np.concatenate([-shares, shares]))
-
-
-_WIDE = [1.0, 0.3, 0.05, 2e-3, 2e-5]
+        shares = self.stage.radius * np.array(_NEAR if self.stage.radius < 1 else _WIDE)
+        return np.concatenate([-shares, shares])

@@ -10,9 +10,9 @@ import numpy as np
 
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.optimise.linear.draft import Draft, Loading
-from simulation.engine.optimise.linear.expression import Expression
+from simulation.engine.optimise.linear.expression import Expression, Marks
 from simulation.engine.optimise.linear.heads import NUDGE, Heads
-from simulation.engine.optimise.linear.program import PHYSICAL, Rule, spread
+from simulation.engine.optimise.linear.program import PHYSICAL, Rule, count_for
 from simulation.engine.optimise.machines import Band, Group
 
 _POSITIONS = np.array([0.0, 0.25, 0.45, 0.6, 0.72, 0.82, 0.91, 1.0])
@@ -23,7 +23,7 @@ class GroupLoads:
         self.draft, self.group, self.size = draft, group, len(group.units)
         self.gross_m, self.inlet_m = heads.gross_m(group), heads.inlet_m(group)
         self.bands = group.bands(self.inlet_m[0])
-        self.ends = [self._curve(band, np.tile([0.0, 1.0], (len(self.inlet_m), 1))) for band in self.bands]
+        self.ends = [self.curve(band, np.tile([0.0, 1.0], (len(self.inlet_m), 1))) for band in self.bands]
         flows_m3s = np.array([draft.reference[f"{unit}.discharge_m3s"] for unit in group.units]) * group.sign
         self.flows_m3s = np.maximum(flows_m3s, 0.0) / np.where(group.service > 0, group.service, 1.0)
         self.most_m3s = self.size * np.nan_to_num([flows[:, 1] for flows, _ in self.ends]).max(axis=0)
@@ -33,12 +33,12 @@ class GroupLoads:
         is_bent = group.sign > 0 and not group.is_straight and not isinstance(group.spec.efficiency, float)
         self.is_counted = has_least or is_bent or is_reversible
 
-    def _curve(self, band: Band, positions: Floats, rise_m: float = 0.0) -> tuple[Floats, Floats]:
+    def curve(self, band: Band, positions: Floats, rise_m: float = 0.0) -> tuple[Floats, Floats]:
         return self.draft.basin.machines.curve(
             self.group, band, self.gross_m + rise_m, self.inlet_m + rise_m, positions
         )
 
-    def _in_band(self, at: int) -> tuple[Floats, Floats]:
+    def in_band(self, at: int) -> tuple[Floats, Floats]:
         """How many units ran in a band in the reference, and at what position."""
         ends = np.array([flows for flows, _ in self.ends])[:, None]
         distances = np.maximum(ends[..., 0] - self.flows_m3s, self.flows_m3s - ends[..., 1])
@@ -55,14 +55,16 @@ class GroupLoads:
         for at, band in enumerate(self.bands):
             positions = np.tile([0.0, 1.0] if self.group.is_straight else _POSITIONS, (len(self.inlet_m), 1))
             if not self.group.is_straight:
-                positions = np.column_stack([positions, self._in_band(at)[1]])
-            flows_m3s, powers_mw = self._curve(band, positions)
+                positions = np.column_stack([positions, self.in_band(at)[1]])
+            flows_m3s, powers_mw = self.curve(band, positions)
             most = self.size * (np.isfinite(flows_m3s[:, 0]) & (self.group.service > 0)).astype(float)
             flows_m3s, powers_mw = np.nan_to_num(flows_m3s), np.nan_to_num(powers_mw)
             count = program.variable(0.0, most, whole=True) if self.is_counted else Expression.of(most)
             weights = program.block(most[:, None] * np.ones(positions.shape))
             rows = program.hold(weights - count, 0.0, 0.0)
             flow, power, least = weights.weighted(flows_m3s), weights.weighted(powers_mw), flows_m3s[:, 0]
+            if self.is_counted:
+                program.wish(count, count_for(count, flow, least, flows_m3s.max(axis=1)))
             loadings.append(Loading(self.group, count, flow, power, Expression.of(least), count * self.most_mw))
             self.draft.capacity_rows.append((loadings[-1], rows))
         if len(loadings) > 1:
@@ -73,41 +75,38 @@ class GroupLoads:
         """The reference's units, each band's ends sliding with the head."""
         loadings = [self._moved(at, rise_m) for at in range(len(self.bands))]
         runs = sum(loading.count.constant for loading in loadings) > 0
-        self._keep_head(rise_m, np.flatnonzero(runs & self.flows_m3s.any(axis=0)))
+        self._keep_head(rise_m, np.asarray(runs & self.flows_m3s.any(axis=0)))
         tops = [self._slopes(band, np.ones((len(rise_m), 1)))[1][:, 0] for band in self.bands]
         top = np.nan_to_num([powers[:, 1] for _, powers in self.ends]).argmax(axis=0)
         most_mw = rise_m * np.choose(top, tops) + self.most_mw
         return [replace(loading, most_mw=most_mw * loading.count.constant) for loading in loadings]
 
     def _moved(self, at: int, rise_m: Expression) -> Loading:
-        draft, (count, position) = self.draft, self._in_band(at)
+        draft, (count, position) = self.draft, self.in_band(at)
         offsets = draft.stage.radius * np.array([-1.0, 1.0]) if self.group.is_straight else draft.offsets()
         positions = np.clip(position[:, None] + np.append(0.0, offsets), 0.0, 1.0)
-        flows_m3s, powers_mw = map(np.nan_to_num, self._curve(self.bands[at], positions))
-        moves_m3s = flows_m3s[:, 1:] - flows_m3s[:, :1]
-        weights = draft.program.block(count[:, None] * (moves_m3s != 0))
-        draft.program.hold(weights, highest=count)
-        draft.program.charge(weights.weighted(draft.stage.move_cost * spread(moves_m3s)))
+        flows_m3s, powers_mw = map(np.nan_to_num, self.curve(self.bands[at], positions))
+        moves_m3s, gains_mw = ((each[:, 1:] - each[:, :1]) * count[:, None] for each in (flows_m3s, powers_mw))
+        move_m3s, gain_mw = draft.program.curve(moves_m3s, gains_mw, draft.stage.move_cost)
         by_head = self._slopes(self.bands[at], np.column_stack([position, 0 * position]))
-        flow = weights.weighted(moves_m3s) + (rise_m * by_head[0][:, 0] + flows_m3s[:, 0]) * count
-        power = weights.weighted(powers_mw[:, 1:] - powers_mw[:, :1])
-        power += (rise_m * by_head[1][:, 0] + powers_mw[:, 0]) * count
+        flow = move_m3s + (rise_m * by_head[0][:, 0] + flows_m3s[:, 0]) * count
+        power = gain_mw + (rise_m * by_head[1][:, 0] + powers_mw[:, 0]) * count
         least = rise_m * by_head[0][:, 1] + np.nan_to_num(self.ends[at][0][:, 0])
         clear_m3s = draft.stage.room * least.constant * (by_head[0][:, 1] != 0) + least.constant - flows_m3s[:, 0]
-        draft.program.hold(weights.weighted(moves_m3s), count * np.minimum(clear_m3s, moves_m3s.max(axis=1)))
+        draft.program.hold(move_m3s, np.minimum(count * clear_m3s, moves_m3s.max(axis=1) * (1 - 1e-9)) - 1e-9)
         return Loading(self.group, Expression.of(count), flow, power, least, draft.nothing)
 
     def _slopes(self, band: Band, positions: Floats) -> Floats:
         """Of the discharge and the power at some positions, by head."""
         here, above, below = (
-            np.array(self._curve(band, positions, rise_m)) for rise_m in (0.0, NUDGE / 10, -NUDGE / 10)
+            np.array(self.curve(band, positions, rise_m)) for rise_m in (0.0, NUDGE / 10, -NUDGE / 10)
         )
         return np.asarray(np.nan_to_num(np.where(np.isnan(above), here - below, above - here)) / (NUDGE / 10))
 
-    def _keep_head(self, rise_m: Expression, steps: np.ndarray) -> None:
+    def _keep_head(self, rise_m: Expression, runs: Marks) -> None:
         """A running turbine keeps the heads that its limits and its chart allow."""
         group = self.group
-        if group.sign < 0 or not steps.size:
+        if group.sign < 0:
             return
         heads_m = group.spec.grid.heads_m
         lowest_m, highest_m = (
@@ -119,5 +118,5 @@ class GroupLoads:
         net_m = np.nan_to_num(self.draft.reference[f"{group.units[0]}.net_head_m"])
         head_m = self.gross_m if group.spec.grid.over_gross_head else net_m
         rule = Rule(group.plant, "head", f"the range of heads of {group.plant}", PHYSICAL)
-        lowest, highest = np.minimum(lowest_m, head_m[steps]), np.maximum(highest_m, head_m[steps])
-        self.draft.program.require(rule, (rise_m + head_m)[steps], lowest, highest, steps)
+        lowest, highest = np.minimum(lowest_m, head_m) - 1e4 * ~runs, np.maximum(highest_m, head_m) + 1e4 * ~runs
+        self.draft.program.require(rule, rise_m + head_m, lowest, highest)

@@ -6,6 +6,7 @@ from hydrology.engine.reservoirs import HM3
 from hydrology.engine.tables import extended
 from simulation.engine.optimise.basin import Basin
 from simulation.engine.optimise.linear.bounds import add_limits
+from simulation.engine.optimise.linear.by_power import add_plant_by_power
 from simulation.engine.optimise.linear.draft import Draft, Stage
 from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.linear.heads import NUDGE, Heads
@@ -63,12 +64,14 @@ def _add_flows(draft: Draft, name: str) -> Ways:
 
 def _add_plant(draft: Draft, name: str) -> None:
     problem, reference = draft.problem, draft.reference
-    by_unit = name in problem.scheduled and name not in problem.in_blocks
-    heads = Heads(draft, name, at_full_load=draft.stage.commits or not by_unit)
-    if by_unit:
-        power_mw = ScheduledPlant(draft, heads).add()
-    else:
+    is_whole = name not in problem.scheduled or name in problem.in_blocks
+    heads = Heads(draft, name, at_full_load=draft.stage.commits or is_whole)
+    if is_whole:
         power_mw = (add_plant_in_blocks if name in problem.in_blocks else add_plant_in_its_mode)(draft, heads)
+    elif name in draft.basin.by_power:
+        power_mw = add_plant_by_power(draft, heads)
+    else:
+        power_mw = ScheduledPlant(draft, heads).add()
     power_mw = draft.columns[f"{name}.power_mw"] = draft.program.named(power_mw)
     draft.columns[f"{name}.energy_mwh"] = power_mw * problem.hours
     draft.columns[f"{name}.running_power_mw"] = draft.full_power_mw.get(name, power_mw)

@@ -12,7 +12,7 @@ from simulation.engine.optimise.linear.loads import GroupLoads
 from simulation.engine.optimise.linear.program import Rule
 from simulation.engine.optimise.machines import Group
 
-_SHARES = np.array([0.17, 1 / 3, 0.5, 2 / 3, 0.84, 1.0])
+_SHARES = np.array([0.0, 0.17, 1 / 3, 0.5, 2 / 3, 0.84, 1.0])
 
 
 class ScheduledPlant:
@@ -86,7 +86,11 @@ class ScheduledPlant:
         mw_per_m3s_m = most_mw / np.maximum(most_m3s, 1e-9) / self._head_m()
         changes_m3s = flows_m3s - base_m3s[:, None]
         lost_mw = mw_per_m3s_m[:, None] * changes_m3s * losses_m
-        return draft.program.bent(self._flow_m3s(passage) - base_m3s, changes_m3s, -lost_mw, 1e-7)
+        if draft.stage.commits:
+            return draft.program.blend(self._flow_m3s(passage), flows_m3s).weighted(-lost_mw)
+        change_m3s, bend_mw = draft.program.curve(changes_m3s, -lost_mw, 1e-7)
+        draft.program.hold(self._flow_m3s(passage) - change_m3s, base_m3s, base_m3s)
+        return bend_mw
 
     def _add_unit_columns(self, group: Group, flow_m3s: Expression, power_mw: Expression, own: list[Loading]) -> None:
         """Of a unit that is a group by itself, as each is that has a limit or a ramp."""
@@ -118,7 +122,7 @@ class ScheduledPlant:
         spare = ((each.most_mw - each.power_mw) * each.group.service for each in loadings if each.group.sign > 0)
         reserve_mw = sum(spare, draft.nothing) * self.heads.plant.output_share
         if not draft.stage.commits:
-            reserve_mw += draft.reference[column] - reserve_mw.constant
+            reserve_mw += np.nan_to_num(draft.reference[column] - reserve_mw.constant)
         if (wanted_mw := draft.inputs.series.get(("reserve_mw", self.name))) is not None:
             reserve_mw = draft.program.named(reserve_mw)
             draft.program.require(Rule(self.name, "reserve_mw", f"the reserve of {self.name}"), reserve_mw, wanted_mw)

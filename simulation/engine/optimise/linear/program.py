@@ -1,14 +1,19 @@
 """A linear program in the making: variables, rows that always hold, and requirements that may have to give way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrology.engine.kernel.records import Floats
+from simulation.engine.optimise.linear.curves import SIDES, Curve, Segments, Shape
 from simulation.engine.optimise.linear.expression import Expression, Numbers, Places
 
 PLIANT, FIRM, PHYSICAL = 1.0, 10.0, 100.0
 """How unwillingly a requirement gives way, where not all can be kept."""
+
+Wish = Callable[[Floats], Floats]
+"""The whole numbers that best suit an answer with fractions."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Program:
         self.rows: list[tuple[Expression, Floats, Floats]] = []
         self.costs: list[Expression] = []
         self.requirements: list[Requirement] = []
+        self.curves: list[Segments] = []
+        self._wishes: list[tuple[Places, Wish]] = []
 
     def block(self, highest: Floats, lowest: Numbers = 0.0) -> Expression:
         """A variable for each cell of `highest`. The expression is the sum of each row of them."""
@@ -60,6 +67,17 @@ class Program:
         if whole:
             self.whole.append(made.variables.ravel())
         return made
+
+    def wish(self, whole: Expression, wish: Wish) -> None:
+        """For whole variables that are not simply to be rounded to the nearest."""
+        self._wishes.append((whole.variables.ravel(), wish))
+
+    def wishes(self, values: Floats) -> Floats:
+        """For all the whole variables."""
+        wished = np.round(values)
+        for variables, wish in self._wishes:
+            wished[variables] = wish(values)
+        return np.asarray(wished[np.concatenate(self.whole)])
 
     def free(self, count: int | None = None) -> Expression:
         return self.variable(-np.inf, count=count)
@@ -89,8 +107,13 @@ class Program:
         highest: Numbers = np.inf,
         steps: Places | None = None,
         room: Numbers = 0.0,
+        *,
+        is_exact: bool = False,
     ) -> None:
-        """A row whose bound or value is not a finite number is left out. `room` widens the margin."""
+        """A row whose bound or value is not a finite number is left out.
+
+        `room` widens the margin. One that the simulator keeps by itself `is_exact`, and has none.
+        """
         steps = np.arange(len(expression)) if steps is None else steps
         low, high = (np.broadcast_to(np.asarray(bound, float), len(expression)) for bound in (lowest, highest))
         sizes = np.abs(expression.factors).max(axis=1, initial=0.0)
@@ -99,7 +122,7 @@ class Program:
             if not (kept := np.isfinite(bound) & np.isfinite(expression.constant)).any():
                 continue
             margins = self.margin * (1 + 1e-3 * np.abs(bound[kept]) / sizes[kept])
-            margins *= ((high - low)[kept] > 4 * margins * sizes[kept]) & (bound[kept] != 0)
+            margins *= ((high - low)[kept] > 4 * margins * sizes[kept]) & (bound[kept] != 0) & (not is_exact)
             margins += np.broadcast_to(room, len(expression))[kept]
             slack = self.variable(count=len(margins))
             rows = self.hold((expression[kept] - bound[kept]) * (sign / sizes[kept]) + slack, margins)
@@ -113,20 +136,32 @@ class Program:
             self.hold(slack - worst[np.zeros(count, np.int64)], highest=need.margins)
             self.charge(worst * (cost * count))
 
-    def bent(self, change: Expression, changes: Floats, values: Floats, cost: float) -> Expression:
-        """A curve over `change` that passes through zero and through the given points, and ends with them.
+    def curve(self, xs: Floats, ys: Floats, cost: Numbers, *, convex: bool = False) -> Curve:
+        """Through zero and the points, laid out as `Shape.through` has them. It `cost`s so much to move along x."""
+        shape = Shape.through(xs, ys, convex=convex)
+        is_tangent = np.arange(shape.lengths.shape[2]) == shape.lengths.shape[2] - 1
+        made = self.block((shape.lengths * ~is_tangent).reshape(len(xs), -1))
+        self.curves.append(Segments(shape, made.variables.reshape(shape.lengths.shape)))
+        nearest_first = np.tile(np.where(is_tangent, 1.0, 1 + 0.1 * np.arange(len(is_tangent))), 2)
+        self.charge(made.weighted(nearest_first) * cost)
+        x = made.weighted(np.repeat(SIDES, len(is_tangent)))
+        return Curve(x, made.weighted((SIDES * shape.slopes).reshape(len(xs), -1)))
 
-        A point between two that are not neighbours can be reached too. That is harmless where it does not pay, and
-        it shrinks with the span of the points where it does.
-        """
-        weights = self.block(np.where(changes != 0, 1.0, 0.0))
-        self.hold(weights, highest=1.0)
-        self.hold(weights.weighted(changes) - change, 0.0, 0.0)
-        self.charge(weights.weighted(cost * spread(changes)))
-        return weights.weighted(values)
+    def blend(self, x: Expression, xs: Floats) -> Expression:
+        """Weights for some points, that sum to 1 and give `x`. Those of far points can mix, which leaves a curve."""
+        weights = self.block(np.ones(xs.shape))
+        self.hold(weights, 1.0, 1.0)
+        self.hold(weights.weighted(xs) - x, 0.0, 0.0)
+        return weights
 
 
-def spread(changes: Floats) -> Floats:
-    """The size of each change, a little more so for the far ones, so that near points are used first."""
-    sizes = np.abs(changes)
-    return np.asarray(sizes * (1 + 0.3 * np.sqrt(sizes / np.maximum(sizes.max(axis=1, keepdims=True), 1e-300))))
+def count_for(count: Expression, amount: Expression, least: Floats, most: Floats) -> Wish:
+    """Of the two whole numbers about a count of machines, the one that comes nearer to taking their `amount`."""
+
+    def wish(values: Floats) -> Floats:
+        fraction, total = count.value(values), amount.value(values)
+        fewer, more = np.floor(fraction), np.ceil(fraction)
+        misses = [np.maximum(np.maximum(own * least - total, total - own * most), 0.0) for own in (fewer, more)]
+        return np.where(np.isclose(misses[0], misses[1]), np.round(fraction), np.where(misses[0] < misses[1], fewer, more))
+
+    return wish

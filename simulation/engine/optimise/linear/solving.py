@@ -1,4 +1,4 @@
-"""Solves a program with HiGHS. Its limits are counts and never times, so one input has one answer."""
+"""Solves a program with HiGHS. Its limits are counts, so one input has one answer; times only guard against a hang."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,14 +9,29 @@ import numpy as np
 from scipy import sparse
 
 from hydrology.engine.kernel.records import Floats
+from simulation.engine.optimise.linear.diving import dive
+from simulation.engine.optimise.linear.expression import Places
 from simulation.engine.optimise.linear.program import Program
 
 GIVING_WAY_COST = 2e3
 """Of a unit of slack, where the dearest m³/s in a step is worth about 1."""
 
-_WHOLE = 1e-6
-_FEW_CHOICES = 400
-_MIP_OPTIONS = {"mip_max_nodes": 200, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+NO_SLACK = 1e-6
+
+_MOST_STRAIGHTENINGS = 6
+_TINY_ROWS, _SMALL_ROWS, _LARGE_ROWS = 800, 2_500, 15_000
+_MOST_PIVOTS_A_ROW = 5  # beyond which it is going round in circles
+_MOST_BRANCHING_S = 30.0
+_DEVEX = 1  # it needs no costly start from a given basis
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "small_matrix_value": 1e-12,
+    "simplex_dual_edge_weight_strategy": _DEVEX,
+    "mip_max_nodes": 200,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -24,10 +39,11 @@ class Solution:
     values: Floats
     duals: Floats  # of the rows; without meaning where whole numbers were sought
     slack: float  # by which the requirements gave way in all
+    cost: float
 
 
 class Solver:
-    """`must_stop` is asked now and then during a search for whole numbers, which then gives the best that it has."""
+    """`must_stop` is asked now and then during a long solve, which then gives the best that it has, if anything."""
 
     def __init__(self, program: Program, must_stop: Callable[[], bool] = lambda: False) -> None:
         self.program, self.must_stop, self.highs = program, must_stop, cast(Any, highspy).Highs()
@@ -42,85 +58,157 @@ class Solver:
         for need in needs:
             self.costs[need.slack] += GIVING_WAY_COST * need.rule.firmness
         self.highest[self.slack] = self.margins
-        self._set({"output_flag": False, "threads": 1, "small_matrix_value": 1e-12} | _MIP_OPTIONS)
+        self.is_large, self._is_stopped, self._gives_way = program.row_count > _LARGE_ROWS, False, False
+        self._set(_OPTIONS | {"simplex_iteration_limit": _MOST_PIVOTS_A_ROW * program.row_count + 1000})
         self.highs.passModel(self._model())
+
+    def start_from(self, other: "Solver") -> None:
+        """A program of the same build is solved in far fewer pivots from where the other ended."""
+        sizes = [(each.program.row_count, each.program.variable_count) for each in (self, other)]
+        if sizes[0] == sizes[1] and (basis := other.highs.getBasis()).valid:
+            self.highs.setBasis(basis)
 
     def relaxed(self) -> Solution | None:
         """With fractions allowed. Requirements give way only if they must."""
-        if found := self._run():
-            return found
-        self._let_give_way()
-        return self._run() or self._run_afresh()
+        found = self._run_or_give_way()
+        for number in range(_MOST_STRAIGHTENINGS):
+            if not (found and self._straighten(found.values, in_every_step=number >= 2)):
+                break
+            found = self._run_or_give_way()
+        return found
 
-    def in_whole_numbers(self, gap: float) -> Solution | None:
-        """A large program is first searched only between the roundings of its relaxed answer, which is far quicker."""
+    def in_whole_numbers(
+        self, gap: float, share: float = 0.0, is_late: Callable[[], bool] = lambda: False, *, in_haste: bool = False
+    ) -> Solution | None:
+        """It dives first. An answer within `gap` of the least cost, or within that `share` of it, is enough.
+
+        Otherwise it branches: over all of a small program, and over a middling one where its dive and its fractions
+        differ. A large one, or any but the tiniest `in_haste`, branches only if its dive has broken a requirement.
+        Once it `is_late`, any answer will do.
+        """
         relaxed = self.relaxed()
         if relaxed is None or not self.whole.size:
             return relaxed
-        counts = relaxed.values[self.whole]
-        if np.abs(counts - np.round(counts)).max() <= _WHOLE:
-            return relaxed
-        self._set({"mip_rel_gap": 0.0, "mip_abs_gap": gap})
+        rows, gap = self.program.row_count, max(gap, share * abs(relaxed.cost))
+        in_haste = (in_haste or relaxed.slack > NO_SLACK) and rows > _TINY_ROWS
+        dived, held = self._dive(relaxed), np.full(len(self.whole), np.nan)
+        is_sound = dived is not None and (dived.slack <= NO_SLACK or relaxed.slack > NO_SLACK)
+        if self._is_stopped or (dived and (dived.cost - relaxed.cost <= gap or is_late())):
+            return dived
+        if is_sound and (in_haste or self.is_large):
+            return dived
+        if dived and rows > (_SMALL_ROWS if is_sound else _LARGE_ROWS):
+            numbers, gap = np.round(dived.values[self.whole]), 10 * gap
+            held = np.where(np.abs(numbers - relaxed.values[self.whole]) < 1e-6, numbers, np.nan)
+        self._hold_whole(held)
+        self._set({"mip_abs_gap": gap, "mip_rel_gap": 0.0 if is_sound else share})
         self.highs.changeColsIntegrality(len(self.whole), self.whole, np.ones(len(self.whole), np.uint8))
-        lowest, highest = self.lowest[self.whole], self.highest[self.whole]
-        near = None
-        if len(self.whole) > _FEW_CHOICES:
-            self._bound(self.whole, np.floor(counts + _WHOLE), np.ceil(counts - _WHOLE))
-            if (near := self._search()) and near.slack <= relaxed.slack * 1.01 + _WHOLE:
-                return near
-            self._bound(self.whole, lowest, highest)
-        if found := self._search():
+        return self._branch(dived, is_late) or dived
+
+    def _dive(self, relaxed: Solution) -> Solution | None:
+        """From a dead end it starts again, with requirements that can give way."""
+
+        def solve(numbers: Floats) -> Solution | None:
+            self._hold_whole(numbers)
+            return self._run()
+
+        found = dive(self.whole, relaxed, self.program.wishes, solve)
+        if not found and not self._gives_way:
+            self._let_give_way()
+            found = dive(self.whole, relaxed, self.program.wishes, solve)
+        return cast(Solution | None, found)
+
+    def _hold_whole(self, numbers: Floats) -> None:
+        ends = (np.where(np.isnan(numbers), own[self.whole], numbers) for own in (self.lowest, self.highest))
+        self._bound(self.whole, *ends)
+
+    def _branch(self, start: Solution | None, is_late: Callable[[], bool]) -> Solution | None:
+        self.highs.clearSolver()
+        self._set(
+            {"simplex_iteration_limit": highspy.kHighsIInf, "time_limit": self.highs.getRunTime() + _MOST_BRANCHING_S}
+        )
+        if start:
+            values = start.values.copy()
+            values[self.whole] = np.round(values[self.whole])
+            self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+        self._interruptible(self.highs.cbMipInterrupt, lambda state: np.isfinite(state.mip_primal_bound) and is_late())
+        return self._solution()
+
+    def _straighten(self, values: Floats, *, in_every_step: bool) -> bool:
+        """Returns whether any curve had been left. Barred from one step, a program may try the same in the next."""
+        strays = ((curve, curve.strays(values)) for curve in self.program.curves)
+        parts = [curve.straightened(rows | (in_every_step and rows.any())) for curve, rows in strays]
+        for variables, highest in parts:
+            self._bound(variables, np.zeros(len(variables)), highest)
+        return any(variables.size for variables, _ in parts)
+
+    def _run_or_give_way(self) -> Solution | None:
+        if found := self._run():
             return found
-        self._let_give_way()
-        return self._search() or near
+        if not self._gives_way:
+            self._let_give_way()
+            found = self._run()
+        return found or self._run_afresh()
 
     def _let_give_way(self) -> None:
+        self._gives_way = True
         self._bound(self.slack, np.zeros(len(self.slack)), np.full(len(self.slack), np.inf))
 
-    def _bound(self, variables: Any, lowest: Floats, highest: Floats) -> None:
-        self.highs.changeColsBounds(len(variables), variables, lowest, highest)
+    def _bound(self, variables: Places, lowest: Floats, highest: Floats) -> None:
+        if variables.size:
+            self.highs.changeColsBounds(len(variables), variables, lowest, highest)
 
     def _set(self, options: dict[str, Any]) -> None:
         for key, value in options.items():
             self.highs.setOptionValue(key, value)
 
-    def _search(self) -> Solution | None:
+    def _run_afresh(self) -> Solution | None:
+        """A given basis can be too ill-conditioned, and presolve can refuse what is feasible only to its tolerance."""
+        found = None
+        for presolve, solver in (("choose", "simplex"), ("off", "simplex"), ("choose", "ipx")):
+            self.highs.clearSolver()
+            self._set({"presolve": presolve, "solver": solver})
+            if found := self._run():
+                break
+        self._set({"presolve": "choose", "solver": "choose"})
+        return found
+
+    def _run(self) -> Solution | None:
+        if self._is_stopped:
+            return None
+        rows = self.program.row_count
+        self._set({"time_limit": self.highs.getRunTime() + 1.0 + 2e-3 * rows * (1 + rows / 2e4)})  # should HiGHS hang
+        if self.is_large:
+            self._interruptible(self.highs.cbSimplexInterrupt)
+        else:
+            self.highs.run()
+        return self._solution()
+
+    def _interruptible(self, callback: Any, suffices: Callable[[Any], bool] = lambda _: False) -> None:
         """No exception can pass through HiGHS, so one from `must_stop` is kept until it has stopped."""
         raised: list[BaseException] = []
 
         def ask(event: Any) -> None:
             try:
-                stop = bool(raised) or (self.must_stop() and np.isfinite(event.data_out.mip_primal_bound))
+                self._is_stopped = bool(self._is_stopped or self.must_stop() or suffices(event.data_out))
             except BaseException as error:
                 raised.append(error)
-                stop = True
-            event.interrupt(bool(stop))
+                self._is_stopped = True
+            event.interrupt(self._is_stopped)
 
-        self.highs.clearSolver()
-        self.highs.cbMipInterrupt.subscribe(ask)
-        found = self._run()
-        self.highs.cbMipInterrupt.unsubscribe(ask)
+        callback.subscribe(ask)
+        self.highs.run()
+        callback.unsubscribe(ask)
         if raised:
             raise raised[0]
-        return found
 
-    def _run_afresh(self) -> Solution | None:
-        """Presolve can take a program that is feasible only to its tolerance for one that is not."""
-        self.highs.clearSolver()
-        self._set({"presolve": "off"})
-        found = self._run()
-        self._set({"presolve": "choose"})
-        return found
-
-    def _run(self) -> Solution | None:
-        self.highs.run()
+    def _solution(self) -> Solution | None:
         if self.highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return None
         answer = self.highs.getSolution()
         values = np.array(answer.col_value)
-        return Solution(
-            values, np.array(answer.row_dual), float(np.maximum(values[self.slack] - self.margins, 0).sum())
-        )
+        slack = float(np.maximum(values[self.slack] - self.margins, 0).sum())
+        return Solution(values, np.array(answer.row_dual), slack, float(self.costs @ values))
 
     def _model(self) -> highspy.HighsLp:
         expressions, lowest, highest = zip(*self.program.rows, strict=True)
