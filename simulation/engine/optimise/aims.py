@@ -26,7 +26,8 @@ class Aim(ABC):
     dearest_m3: dict[str, float]  # by reach: what a m³ in it could bring at best, beyond what it is valued at
     sign = 1.0  # -1 where less is better
     precision = 1e-5  # the share of the objective that is not worth seeking
-    first_radius, most_refinements = 0.5, 14
+    first_radius = 0.5
+    patience = 14  # the refinements after which only a large gain is worth another
 
     def __init__(self, basin: Basin) -> None:
         self.basin, self.problem, self.inputs = basin, basin.problem, basin.problem.inputs
@@ -253,7 +254,7 @@ class LeastChange(Aim):
     """The energy by which a plan differs from the given one. Spill on order counts for more than it could make."""
 
     name, unit, sign, precision = "change", "MWh", -1.0, 2e-3
-    first_radius, most_refinements = 0.15, 3  # someone is waiting
+    first_radius, patience = 0.15, 1  # someone is waiting
 
     def __init__(self, basin: Basin) -> None:
         super().__init__(basin)

@@ -22,6 +22,7 @@ from simulation.engine.optimise.plan import Replay
 from simulation.engine.watch import Watch
 
 MOST_ROUNDS = 5
+_MOST_REFINEMENTS = 14
 _MOST_SETTLINGS = 9
 _HASTY_SETTLINGS = 4
 _LEAST_RADIUS = 0.004
@@ -115,13 +116,13 @@ class Search:
         It is given up once it plainly cannot catch up with the best plan of an earlier round.
         """
         radius, to_beat = self.aim.first_radius, self.best_merit
-        for _ in range(self.aim.most_refinements):
+        for number in range(_MOST_REFINEMENTS):
             if self.must_stop() or radius < _LEAST_RADIUS:
                 break
             before = self.aim.score(reference)
             reference, promised = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
             error, gain = abs(promised - self.aim.score(reference)), abs(promised - before)
-            if max(gain, error) <= 0.2 * self._small(reference):
+            if max(gain, error) <= self._small(reference) * (10.0 if number >= self.aim.patience else 0.2):
                 break
             if self.best and radius < 0.1 and promised + 5 * max(gain, error) < to_beat - self.aim.lack(reference):
                 return self.best

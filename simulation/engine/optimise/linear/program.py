@@ -162,6 +162,8 @@ def count_for(count: Expression, amount: Expression, least: Floats, most: Floats
         fraction, total = count.value(values), amount.value(values)
         fewer, more = np.floor(fraction), np.ceil(fraction)
         misses = [np.maximum(np.maximum(own * least - total, total - own * most), 0.0) for own in (fewer, more)]
-        return np.where(np.isclose(misses[0], misses[1]), np.round(fraction), np.where(misses[0] < misses[1], fewer, more))
+        return np.where(
+            np.isclose(misses[0], misses[1]), np.round(fraction), np.where(misses[0] < misses[1], fewer, more)
+        )
 
     return wish

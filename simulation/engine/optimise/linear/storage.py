@@ -94,7 +94,8 @@ def _over_all_levels(draft: Draft, store: Store, standing: list[Gate]) -> list[E
         spills = program.variable(0.0, 1.0, whole=True)
         program.hold(weights.weighted(above > 1e-9) - spills, highest=0.0)
         program.hold(weights.weighted(above < -1e-9) + spills, highest=1.0)
-        program.wish(spills, lambda values: (store.change.value(values) > store.at(crest_m) + 1e-9).astype(float))
+        crest = store.at(crest_m)  # a spill from below it is believed only where the reference spilled
+        program.wish(spills, lambda values: (np.maximum(store.change.value(values), 0.0) > crest + 1e-9).astype(float))
     found = [program.named(weights.weighted(_gains_m3s(draft, store, gate, changes))) for gate in standing]
     program.charge(sum(found, draft.nothing) * SPILL_COST)
     return found
