@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -205,15 +206,23 @@ def _dated(series: Series, readings: Readings, measure: Measure, clock: Clock) -
 
 def _spaced(series: Series, readings: Readings, stamp: str, clock: Clock) -> tuple[Times, Floats]:
     """The rows with those that are missing, and their edges; for instant readings, their times."""
-    times, values, zone = readings.times, readings.values, readings.zone
-    if series.step:
-        length = Duration.parse(series.step)
+    times, rows = _spacing(readings.times.astype(np.int64).tobytes(), readings.zone, series.step, stamp, clock.step)
+    return times, np.append(readings.values, np.nan)[np.nan_to_num(rows, nan=-1).astype(np.intp)]
+
+
+@lru_cache(1)
+def _spacing(packed: bytes, zone: str, step: str | None, stamp: str, usual: Duration) -> tuple[Times, Floats]:
+    """With the rows' numbers for values. The members of an ensemble have the same times, one after the other."""
+    times = np.frombuffer(packed, np.int64)
+    values = np.arange(len(times), dtype=np.float64)
+    if step:
+        length = Duration.parse(step)
     elif len(times) > 1:
         length, zone = calendar_of(times, zone)
     else:
-        length = clock.step
+        length = usual
     if stamp == "instant":
-        keeps_a_beat = series.step or (len(times) > 1 and is_regular(times, length, zone))
+        keeps_a_beat = step or (len(times) > 1 and is_regular(times, length, zone))
         return with_missing_rows(times, values, length, zone, 1) if keeps_a_beat else (times, values)
     if stamp == "end":
         times, values = with_missing_rows(times, values, length, zone, -1)

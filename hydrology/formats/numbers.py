@@ -115,8 +115,8 @@ def _written_number(cell: Cell, mark: str) -> float | None:
     return float(digits.translate(_THOUSANDS[mark])) / (100 if text.endswith("%") else 1)
 
 
-def telling_cells(cells: Iterable[Cell]) -> list[int]:
-    """The few of a long column's cells that `decimal_mark` needs: the first of each kind."""
+def telling_cells(cells: Iterable[Cell]) -> tuple[list[int], bool]:
+    """The first cell of each kind that `decimal_mark` needs, and whether the column leaves its mark open."""
     firsts: dict[str, int] = {}
     for at, cell in enumerate(cells):
         if not isinstance(cell, str) or ("," not in cell and "." not in cell):
@@ -125,8 +125,8 @@ def telling_cells(cells: Iterable[Cell]) -> list[int]:
         elif _EITHER_WAY.fullmatch(cell) or not _certain_mark(cell):
             firsts.setdefault("either way", at)
         else:
-            return [*firsts.values(), at]
-    return list(firsts.values())
+            return [*firsts.values(), at], False
+    return list(firsts.values()), "either way" in firsts
 
 
 def decimal_mark(sheet: Sheet, rows: list[Row], column: int) -> str:

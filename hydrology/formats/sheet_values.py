@@ -47,7 +47,7 @@ class SheetValues:
 
     def __init__(self, grid: Grid, titles: Iterable[Row], options: ReadOptions) -> None:
         self._grid, self._options = grid, options
-        self._row = lru_cache(256)(grid.row)  # Every column's decimal mark is judged on much the same rows.
+        self._row = lru_cache(1024)(grid.row)  # Every column's decimal mark is judged on much the same rows.
         words = "\n".join([grid.comments, *(" ".join(map(label, row.cells)) for row in titles)])
         # "Missing values: 12" is a count. A marker is negative, or all nines.
         declared = [one or other for one, other in _DECLARED_GAP.findall(words)]
@@ -71,7 +71,8 @@ class SheetValues:
     def _decimal_mark(self, columns: list[int], rows: Indices) -> str:
         """From the cells that tell most, and a sample of the rest. Each is put at the head of its row."""
         count, sample = len(rows) * len(columns), []
-        for at in sorted({*telling_cells(self._cells(columns, rows)), *range(0, count, max(1, count // 200))}):
+        telling, is_open = telling_cells(self._cells(columns, rows))
+        for at in sorted({*telling, *range(0, count * is_open, max(1, count // 200))}):
             row = self._row(int(rows[at // len(columns)]))
             sample.append(Row(row.line, [row[columns[at % len(columns)]], *row.cells[:_WITNESS_COLUMNS]]))
         return decimal_mark(self._grid.head, sample, 0)

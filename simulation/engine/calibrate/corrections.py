@@ -15,6 +15,7 @@ from simulation.engine.calibrate.bounds import LEVEL_KEYS, SHIFT_M
 from simulation.engine.calibrate.catalogue import Target, corrected_columns
 from simulation.engine.calibrate.flat_tables import flat_table
 from simulation.engine.calibrate.keys import Fit
+from simulation.engine.findings import figure
 from simulation.engine.topology import Elements
 
 _BY_ROW = ("tailwater_m", "rise_m", "celerity_m_s", "manning_n")
@@ -61,7 +62,7 @@ class Correction:
             self._way, self._sizes = "size", np.interp(points, self._table[self._over], self._table[self._changed[0]])
         self._basis, self._tilt = _spline_basis(points, self._places(fit)), self._tilts(fit, is_shared)
         unit = measure_of(fit.over if fit.over == "power_mw" else self._over).unit
-        names = [f"at {point:.4g} {unit}" for point in points]
+        names = [f"at {figure(point)} {unit}" for point in points]
         if is_shared and not fit.at:
             names = [f"at point {at + 1} of {len(points)}" for at in range(len(points))]
         self.terms = [self._term(at, name * (len(points) > 1), bounds) for at, name in enumerate(names)]
