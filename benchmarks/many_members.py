@@ -1,7 +1,7 @@
 """Memory for a thousand members of a `drina` year: `python -m benchmarks.many_members [--step 1h]`.
 
-The members are synthetic years, as columns of one file for each river. `hisweb run` is a process of its own, so that its peak
-memory (ru_maxrss) includes reading the files and writing the results.
+The members are synthetic years, as columns of one file for each river. `hisweb run` is a process of its own, so that
+its peak memory (ru_maxrss) includes reading the files and writing the results.
 """
 
 import argparse

@@ -213,7 +213,7 @@ def _spaced(series: Series, readings: Readings, stamp: str, clock: Clock) -> tup
 @lru_cache(1)
 def _spacing(packed: bytes, zone: str, step: str | None, stamp: str, usual: Duration) -> tuple[Times, Floats]:
     """With the rows' numbers for values. The members of an ensemble have the same times, one after the other."""
-    times = np.frombuffer(packed, np.int64)
+    times = np.frombuffer(packed, np.int64).copy()
     values = np.arange(len(times), dtype=np.float64)
     if step:
         length = Duration.parse(step)

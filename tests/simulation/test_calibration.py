@@ -152,11 +152,25 @@ def test_weights_decide_between_two_series_that_disagree():
         assert fitted["hpp.A.efficiency"] == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_global_search_finds_a_lag_that_is_far_from_the_start():
-    truth, guess = (river({"method": "lag", "lag_h": hours}) for hours in (60, 1))
-    data = twin(truth, guess, {FLOW: 1}, fit=[{"path": "gorge.lag_h", "max": 80}])
-    assert study(data).summary["fitted"]["gorge.lag_h"] < 30
-    assert study(with_keys(data, search="global")).summary["fitted"]["gorge.lag_h"] == pytest.approx(60, abs=0.1)
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("method", ["lag", "muskingum"])
+def test_a_travel_time_is_found_below_a_peaking_plant_where_the_misfit_has_many_hollows(method, seed):
+    random = np.random.default_rng(seed)
+    truth = {"k_h": random.uniform(3, 12), "x": random.uniform(0.1, 0.42)}
+    truth, guess = (
+        ({"lag_h": random.uniform(2, 30)}, {"lag_h": 3}) if method == "lag" else (truth, {"k_h": 3, "x": 0.1})
+    )
+    peaking = {"head": random.uniform(50, 200, 120).tolist()}
+    models = (with_keys(river({"method": method} | own), inflow_m3s=peaking) for own in (truth, guess))
+    fitted = study(twin(*models, {FLOW: 0.1}, fit=[f"gorge.{key}" for key in truth])).summary["fitted"]
+    assert list(fitted.values()) == pytest.approx(list(truth.values()), rel=0.02)
+
+
+def test_a_global_search_finds_a_crest_that_has_no_effect_where_it_starts():
+    truth, guess = (mill(PAIR, lake={"max_level_m": own}, inflow_m3s={"lake": 65}) for own in (203, 220))
+    data = twin(truth, guess, {LEVEL: 0.01}, fit=[{"path": "lake.max_level_m", "min": 201}])
+    assert terms(study(data))[0]["verdict"] == "undetermined"
+    assert terms(study(with_keys(data, search="global")))[0]["after"] == pytest.approx(203, abs=0.02)
 
 
 def test_the_standard_error_of_an_efficiency_is_that_of_a_regression_through_zero():
@@ -247,3 +261,23 @@ def test_fitted_yaml_runs_from_the_output_folder_and_gives_the_same_results(tmp_
     assert (tmp_path / "again/results.csv").read_text() == (tmp_path / "fit/results.csv").read_text()
     other = yaml.safe_load((tmp_path / "fit/fitted.yaml").read_text())["scenarios"]["other"]
     assert other["inflow_m3s"]["head"]["scale"] == pytest.approx(2, rel=0.01)
+
+
+def test_bounds_that_cannot_be_those_of_a_factor_on_a_table_are_refused():
+    table = {"discharge_m3s": [10, 50], "efficiency": [0.8, 0.9]}
+    data = mill({"A": {"count": 2, "efficiency": table}})
+    fit = [{"path": "hpp.efficiency", "min": 0.7, "max": 0.95}]
+    assert "max: hpp.efficiency is corrected by a factor" in study_refused(twin(data, data, {POWER: 0.1}, fit=fit))
+
+
+def test_a_twin_gives_back_the_roughness_of_an_unsteady_river_by_stretch_and_by_discharge():
+    def unsteady(upper_n, lower_n):
+        sections = [{"x_m": x_m, "bed_m": 10 - x_m / 4000, "width_m": 80, "side_slope": 2} for x_m in (0, 20000)]
+        stretches = [{"x_m": 4000, "manning_n": lower_n}]
+        data = river({"method": "saint_venant", "manning_n": upper_n, "stretches": stretches, "sections": sections})
+        return with_keys(data, level_m={"gauge": 9})
+
+    truth = unsteady({"discharge_m3s": [100, 500], "manning_n": [0.04, 0.03]}, 0.035)
+    fit = [{"path": "gorge.routing.manning_n", "at": [100, 500]}, "gorge.routing.stretches[1].manning_n"]
+    results = study(twin(truth, unsteady(0.03, 0.03), {"head.level_m": 0.0005, "gorge.volume_hm3": 0.002}, fit=fit))
+    assert [term["after"] for term in terms(results)] == pytest.approx([0.04, 0.03, 0.035], rel=0.03)

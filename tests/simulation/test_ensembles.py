@@ -69,7 +69,7 @@ def test_a_plan_is_fulfilled_in_the_members_that_have_the_water():
     results = study(river_plant([10, 20, 40, 50], {"mode": "uniform_power", "power_mw": 15}))
     assert results.summary["ensemble"]["plants"]["hpp"]["fulfilment_probability"] == 0.75
     assert "1 of 4 members" in results.summary["shortfalls"][0]["message"]
-    assert any("4 members are too few" in text for text in results.summary["warnings"])
+    assert any("more members than 4" in text for text in results.summary["warnings"])
 
 
 def test_a_mean_leaves_out_the_members_in_which_a_quantity_is_not_defined():

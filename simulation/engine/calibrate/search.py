@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import differential_evolution, least_squares
@@ -11,6 +12,7 @@ from hydrology.engine.faults import refusal
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.calibrate.candidates import Candidates
 from simulation.engine.calibrate.misfit import Gauge
+from simulation.engine.calibrate.travel_times import other_starts, timed_reaches
 from simulation.engine.watch import Watch
 
 MOST_TRIALS, MOST_GENERATIONS = 100, 60
@@ -20,6 +22,9 @@ _NUDGE = 1e-3
 _SMOOTHING = 0.01
 """A usual step between two points of a correction must be worth this share of the misfit."""
 _SEED = 1
+_MOST_MOVES, _OTHER_STARTS = 4, 3
+_WORTH_A_START = 4
+"""A start whose misfit is more than so many times the best is not followed."""
 
 
 class _StoppedError(Exception):
@@ -62,23 +67,32 @@ class Search:
         log.simulations += 1
         log.note(self.misfit)
 
-    def run(self, *, globally: bool = False) -> "Search":
+    def run(self, scope: Literal["near", "local", "global"] = "near") -> "Search":
+        """Near its start alone; or also from other travel times; or before that from anywhere within the bounds."""
         with suppress(_StoppedError):
-            if globally:
+            if scope == "global":
                 self._evolve()
-            found = least_squares(
-                self._trial,
-                self._places(self.values),
-                self._slopes,
-                (1, 2),
-                ftol=1e-6,
-                xtol=1e-8,
-                gtol=1e-14,
-                max_nfev=MOST_TRIALS,
-            )
-            self.converged = found.status > 0
+            converged = self._descend(self.values)
+            for own in timed_reaches(self.candidates) if scope != "near" else ():
+                self._try_elsewhere(own)
+            self.converged = converged
         self.log.note(self.misfit)
         return self
+
+    def _descend(self, start: Floats) -> bool:
+        """Gives whether it came to rest."""
+        tolerances = {"ftol": 1e-6, "xtol": 1e-8, "gtol": 1e-14, "max_nfev": MOST_TRIALS}
+        return bool(least_squares(self._trial, self._places(start), self._slopes, (1, 2), **tolerances).status > 0)
+
+    def _try_elsewhere(self, reach: dict[str, int]) -> None:
+        for _ in range(_MOST_MOVES):
+            before, starts = self.misfit, other_starts(self.candidates, reach, self.values)
+            misfits = np.array([np.sum(own**2) for own in self.residuals(starts)])
+            for at in np.argsort(misfits)[:_OTHER_STARTS]:
+                if misfits[at] < _WORTH_A_START * before:
+                    self._descend(starts[at])
+            if self.misfit > 0.99 * before:
+                return
 
     def _places(self, values: Floats) -> Floats:
         return np.asarray(np.clip(1 + (values - self._lows) / (self._highs - self._lows), 1, 2))

@@ -33,7 +33,7 @@ def perform(inputs: Inputs, watch: Watch) -> Results:
         raise refusal("has no series in the sub-basin to fit to.", "scenarios", inputs.name, "measured")
     before = simulate(inputs)
     search = Search(candidates, step_gauges(inputs, candidates.columns), log, candidates.parameters.starts, plain=False)
-    search, of_form = in_textbook_form(search.run(globally=inputs.scenario.search == "global"))
+    search, of_form = in_textbook_form(search.run(inputs.scenario.search))
     search = against_readings(search)
     uncertainty, changes = Uncertainty(search), candidates.changes(search.values, plain=search.plain)
     model = fitted_model(inputs, candidates.parameters.groups_apart, changes)

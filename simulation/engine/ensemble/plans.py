@@ -52,6 +52,7 @@ def risk_of_plan(inputs: StudyInputs, watch: Watch, plan: Plan | None = None) ->
     plan = plan or given_plan(inputs.members[0])
     results = run_ensemble(_PlanRuns(inputs, plan), _Quiet(watch))
     results.columns.update({f"{path[1]}.plan_mw": own for path, own in inputs.series.items() if path[0] == "plan_mw"})
+    results.columns.update({f"{name}.demand_mw": own for name, own in plan.power_mw.items()})
     results.columns.update({f"{name}.release_m3s": own for name, own in plan.release_m3s.items()})
     return results
 

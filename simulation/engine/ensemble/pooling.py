@@ -147,5 +147,5 @@ def _warnings(inputs: StudyInputs, members: list[dict[str, Any]]) -> Iterator[st
         yield from (f"{text} (Member {name}{others}.)" for text in texts)
     reliability = inputs.scenario.reliability
     if reliability < 1 and len(members) * (1 - reliability) < 1 - 1e-9:
-        few = f"{len(members)} members are too few to show what holds with {100 * reliability:g} %"
-        yield f"reliability: {few}, so the firm energy is that of the worst member, and may be too high."
+        few = f"it takes more members than {len(members)} to show what holds with {100 * reliability:g} %"
+        yield f"reliability: {few}, so the worst of them stands for that, and may be too kind."
