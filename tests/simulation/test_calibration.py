@@ -157,9 +157,9 @@ def test_weights_decide_between_two_series_that_disagree():
 def test_a_travel_time_is_found_below_a_peaking_plant_where_the_misfit_has_many_hollows(method, seed):
     random = np.random.default_rng(seed)
     truth = {"k_h": random.uniform(3, 12), "x": random.uniform(0.1, 0.42)}
-    truth, guess = (
-        ({"lag_h": random.uniform(2, 30)}, {"lag_h": 3}) if method == "lag" else (truth, {"k_h": 3, "x": 0.1})
-    )
+    guess = {"k_h": 3, "x": 0.1}
+    if method == "lag":
+        truth, guess = {"lag_h": random.uniform(2, 30)}, {"lag_h": 3}
     peaking = {"head": random.uniform(50, 200, 120).tolist()}
     models = (with_keys(river({"method": method} | own), inflow_m3s=peaking) for own in (truth, guess))
     fitted = study(twin(*models, {FLOW: 0.1}, fit=[f"gorge.{key}" for key in truth])).summary["fitted"]
