@@ -99,7 +99,7 @@ class Arrays:
 
     def output(self, element: str, quantity: IntEnum | int = 0) -> Floats:
         """A value for each piece of the timeline."""
-        row: Floats = self.network.outputs[self.first_rows[element] + quantity]
+        row: Floats = self.network.outputs[self.first_rows[element] + int(quantity)]
         return row
 
     def mean(self, element: str, quantity: IntEnum | int = 0) -> Floats:

@@ -27,6 +27,9 @@ PLANS = {  # the power at night, what the peak adds, and by how many hours the o
 OPENINGS_M = np.where((np.arange(72) >= 50) & (np.arange(72) < 54), 0.5, 0.0)
 """The Serbian fields let the driftwood through."""
 
+PRIORITIES = np.argsort(np.argsort(HOURLY_LOAD_RATIOS, kind="stable")) + 1
+"""From 1 to 24, by the load in each hour."""
+
 TWIN_ROUGHNESS = 1.04
 GAUGES = ("djerdap_1", "nera_mouth", "kladovo", "djerdap_2")
 
@@ -42,6 +45,11 @@ def djerdap(example: Example) -> None:
     for plant, (night_mw, peak_mw, ahead_h) in PLANS.items():
         ratios = np.tile(np.roll(HOURLY_LOAD_RATIOS, -ahead_h), 3) * example.random.uniform(0.92, 1, len(HOURS))
         hourly[f"{plant}_mw"] = (night_mw + peak_mw * ratios).round()
+    hourly["price_eur_mwh"] = (62 + 75 * np.tile(HOURLY_LOAD_RATIOS, 3) * example.wander(len(HOURS), 0.12, 0.8)).round(
+        2
+    )
+    for owner, ahead_h in (("serbia", 0), ("romania", 1)):
+        hourly[f"{owner}_priority"] = np.tile(np.roll(PRIORITIES, -ahead_h), 3)
     example.write("hourly.csv", pd.DataFrame(hourly, HOURS))
     example.write("log.csv", _log(example, _twin(example)))
 

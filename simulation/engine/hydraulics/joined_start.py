@@ -77,3 +77,15 @@ def _take_as_base(river: RiverArrays, joints: Joints) -> None:
         forebay.base_m3s = -arrivals_m3s[port.junction]
         port.handed_m3s = river.rivers.junctions[port.junction].handed_m3s = port.handed_m3s + forebay.base_m3s
     field(joints.ports, "base_m3s")[:] = field(joints.ports, "handed_m3s")
+
+
+def go_on_joined(river: RiverArrays, joints: Joints) -> None:
+    """After a given state, the first piece is foreseen with the flows that it has at the dams."""
+    rivers = river.rivers
+    flows_m3s, handed_m3s = field(rivers.sections, "flow_m3s"), np.zeros(len(rivers.junctions))
+    for end, section, sign in (("top", "first_section", 1.0), ("foot", "last_section", -1.0)):
+        np.add.at(handed_m3s, field(rivers.branches, end), sign * flows_m3s[field(rivers.branches, section)])
+    for port in joints.ports:
+        port.base_m3s = port.handed_m3s = rivers.junctions[port.junction].handed_m3s = handed_m3s[port.junction]
+    for records in (joints.tailraces, joints.forebays):
+        field(records, "base_m3s")[:] = field(joints.ports, "base_m3s")[field(records, "port")]

@@ -1,6 +1,7 @@
 """A scenario's keys for rivers in unsteady flow."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from hydrology.engine.clock import DurationText
 from hydrology.engine.measures import LEVEL, PLAIN
@@ -12,6 +13,7 @@ from simulation.engine.scenario_part import PlacedSeries, ScenarioPart
 class HydraulicsKeys(ScenarioPart):
     level_m: dict[Name, Series] = {}  # held at a node
     river_step: DurationText | None = None  # the longest step of the rivers, and of the dams in them
+    optimiser: Literal["linearisation", "genetic"] = "linearisation"  # of check_plan and optimise
     loss_factor: dict[Name, Series] = {}  # on the K of all of a plant's conduits, as when its trash racks clog
 
     def series(self) -> Iterator[PlacedSeries]:

@@ -1,15 +1,17 @@
 """A system's rivers in unsteady flow, from their start through the timeline."""
 
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 
 from hydrology.engine.kernel.linking import address_of
+from hydrology.engine.kernel.records import Floats
 from hydrology.engine.kernel.unsteady.steady import fill_sections, settle
 from hydrology.engine.kernel.unsteady.stepping import run_rivers
 from hydrology.engine.record_columns import field, in_one_block
 from simulation.engine.arrays import Arrays
-from simulation.engine.hydraulics.joined_start import settle_joined
+from simulation.engine.hydraulics.joined_start import go_on_joined, settle_joined
 from simulation.engine.hydraulics.joints import JointPacker
 from simulation.engine.hydraulics.packing import RiverArrays
 from simulation.engine.hydraulics.start import given_states, load_states, move_to_given_levels, set_anchors
@@ -49,23 +51,42 @@ class RiverRun(RiverArrays):
                 raise_trouble(self)
         load_states(self, self.states)
         move_to_given_levels(self)
+        if self.joints:
+            self.joints = self.joints._replace(run_steps=address_of(run_steps))
+            if self.states:
+                go_on_joined(self, self.joints)
         self.start_levels_m = field(self.rivers.sections, "level_m").copy()
         self.start_areas_m2 = field(self.rivers.sections, "area_m2").copy()
 
     def run(self, first: int, end: int) -> None:
         """Raises `InputError` where the flow goes dry or supercritical."""
         if self.joints:
-            run_joined(
-                self.arrays.network, self.rivers, self.joints._replace(run_steps=address_of(run_steps)), first, end
-            )
+            run_joined(self.arrays.network, self.rivers, self.joints, first, end)
         else:
             run_rivers(self.rivers, first, end)
         raise_trouble(self)
+
+    def saved(self) -> list[Floats]:
+        """All that a system with dams carries from piece to piece."""
+        return [part.copy() for part in self._state]
+
+    def restore(self, saved: list[Floats], pieces: slice) -> None:
+        """Go back to before those pieces."""
+        for part, before in zip(self._state, saved, strict=True):
+            part[...] = before
+        self.arrays.network.outputs[:, pieces] = 0.0
+
+    @cached_property
+    def _state(self) -> list[Any]:
+        parts = (part for part in self.joints or () if isinstance(part, np.ndarray) and part.size)
+        return [np.asarray(part).view(np.uint8) for part in parts]
+
+    def start_volume_m3(self, name: str) -> float:
+        return float(np.trapezoid(self.start_areas_m2[self.spans[name]], self.junctions.reaches[name].x_m))
 
     def volumes_m3(self, name: str) -> tuple[float, float]:
         """In a reach at the start and now, from its levels alone."""
         sections = cast(Any, self.rivers.sections[self.spans[name]]).copy()
         fill_sections(self.rivers.tables, sections)
-        x_m = self.junctions.reaches[name].x_m
-        areas_m2 = self.start_areas_m2[self.spans[name]], field(sections, "area_m2")
-        return float(np.trapezoid(areas_m2[0], x_m)), float(np.trapezoid(areas_m2[1], x_m))
+        end_m3 = np.trapezoid(field(sections, "area_m2"), self.junctions.reaches[name].x_m)
+        return self.start_volume_m3(name), float(end_m3)

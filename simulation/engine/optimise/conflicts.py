@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from hydrology.engine.clock import iso_texts
+from hydrology.engine.clock import Clock, iso_texts
+from simulation.engine.findings import Finding
 from simulation.engine.optimise.basin import Basin
 from simulation.engine.optimise.facts import Conflict
 from simulation.engine.optimise.linear.draft import Draft, Stage
 from simulation.engine.optimise.linear.expression import Places
 from simulation.engine.optimise.linear.network import draw_up
-from simulation.engine.optimise.linear.program import Rule
+from simulation.engine.optimise.linear.program import Program, Rule
 from simulation.engine.optimise.linear.solving import GIVING_WAY_COST, Solution, Solver
 from simulation.engine.optimise.plan import Replay
 
@@ -24,17 +25,22 @@ def conflicts(basin: Basin, nearest: Replay) -> list[Conflict]:
         solution = Solver(draft.program).relaxed()
         if solution is None or solution.slack <= 1e-6:
             continue
-        for rule, steps in [*_requirements(draft, solution), *_machines(draft, solution)]:
+        for rule, steps in [*priced(draft.program, solution), *_machines(draft, solution)]:
             if steps.size:
                 binding.setdefault(rule, []).extend(steps.tolist())
         break
-    clock, found = basin.problem.inputs.clock, []
+    return in_words(basin.problem.inputs.clock, binding, nearest.breaches)
+
+
+def in_words(clock: Clock, binding: dict[Rule, list[int]], breaches: list[Finding]) -> list[Conflict]:
+    """The rules with the steps in which they bind, and what else the nearest plan breaks."""
+    found = []
     for rule, own in binding.items():
         start, end = iso_texts(clock.edges[[min(own), max(own) + 1]], clock.zone)
         message = f"{rule.words[0].upper()}{rule.words[1:]}."
         found.append(Conflict(element=rule.element, rule=rule.name, start=start, end=end, message=message))
     named = {(conflict["element"], conflict["rule"]) for conflict in found}
-    for breach in nearest.breaches:
+    for breach in breaches:
         if (key := (breach["element"], breach["rule"])) not in named:
             named.add(key)
             found.append(
@@ -45,8 +51,8 @@ def conflicts(basin: Basin, nearest: Replay) -> list[Conflict]:
     return found
 
 
-def _requirements(draft: Draft, solution: Solution) -> list[tuple[Rule, Places]]:
-    return [(need.rule, need.steps[np.abs(solution.duals[need.rows]) > _PRICED]) for need in draft.program.requirements]
+def priced(program: Program, solution: Solution) -> list[tuple[Rule, Places]]:
+    return [(need.rule, need.steps[np.abs(solution.duals[need.rows]) > _PRICED]) for need in program.requirements]
 
 
 def _machines(draft: Draft, solution: Solution) -> list[tuple[Rule, Places]]:

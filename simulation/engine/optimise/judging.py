@@ -20,6 +20,9 @@ _POWER_SLACK = 1e-8
 ABOVE_FINAL_M = 1e-4
 """How far above its final level an optimised plan may end."""
 
+_IN_A_RIVER_M = 1e-3
+"""A dam in a river in unsteady flow may miss it either way, by as much as the two may differ."""
+
 _MISPLACED = 1e-6
 """Of the water that passes through a pool: what a lake, however wide, may end without."""
 
@@ -50,6 +53,8 @@ def _final_levels(problem: Problem, columns: dict[str, Floats]) -> Iterator[Entr
         passed_m3 = (np.abs(columns[f"{name}.inflow_m3s"]) + np.abs(columns[f"{name}.outflow_m3s"])) @ problem.step_s
         slack_m = LEVEL_SLACK_M if below_m > 0 else math.inf if problem.is_repair else ABOVE_FINAL_M
         slack_m3 = _MISPLACED * (passed_m3 + problem.step_s.sum()) * slack_m / LEVEL_SLACK_M
+        if name in problem.forebays:
+            slack_m, slack_m3 = max(slack_m, _IN_A_RIVER_M), math.inf
         if abs(below_m) > slack_m or (off_m3 > slack_m3 and abs(below_m) > 1e-11):
             side = "below" if below_m > 0 else "above"
             message = f"{name} ends {figure(abs(below_m))} m {side} its final level of {level_m:.7g} m."

@@ -1,24 +1,26 @@
 """A replay as the results of its task."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
 
 from hydrology.engine.clock import DAY_S, iso_texts
 from hydrology.engine.kernel.records import Floats
-from simulation.engine.findings import LEVEL_SLACK_M, figure, steps_in_words
+from simulation.engine.findings import LEVEL_SLACK_M, Finding, figure, steps_in_words
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.conflicts import conflicts
-from simulation.engine.optimise.facts import LOAD_KEY, PLAN_FILE
+from simulation.engine.optimise.facts import LOAD_KEY, PLAN_FILE, Conflict, SearchFacts
 from simulation.engine.optimise.linear.draft import Stage
 from simulation.engine.optimise.linear.network import draw_up
 from simulation.engine.optimise.linear.solving import Solver
 from simulation.engine.optimise.orders import is_formal
 from simulation.engine.optimise.plan import Replay
 from simulation.engine.optimise.plan_file import plan_file
+from simulation.engine.optimise.problem import Problem
 from simulation.engine.optimise.search import Search
 from simulation.engine.optimise.tariffs import block_columns, tariff_blocks
-from simulation.engine.results import Results
+from simulation.engine.results import Results, Summary
 from simulation.engine.totals import of_plant
 
 _STOPPED_EARLY = {"time_limit": "at its time limit", "request": "on request"}
@@ -37,11 +39,10 @@ def results_of(replay: Replay, search: Search | None, start_value: float | None 
     if ("load_mw",) in inputs.series:
         guides[LOAD_KEY] = inputs.series["load_mw",]
     if search:
-        summary["search"] = search.facts(replay, start_value)
-        summary["warnings"] += _cautions(replay, search)
+        steered = draw_up(search.basin, replay, Stage(commits=True)).columns if inputs.limits else {}
+        note_search(summary, inputs, search.facts(replay, start_value), steered)
     if search and not search.is_valid(replay):
-        summary["status"], summary["relaxation"] = "infeasible", replay.breaches
-        summary["conflicts"] = conflicts(search.basin, replay)
+        note_failure(summary, replay.breaches, conflicts(search.basin, replay), is_proven=search.gave_way)
     files = {PLAN_FILE: plan_file(replay.arrays.inputs)}
     return replace(results, summary=summary, columns=columns, guides=guides, files=files)
 
@@ -62,20 +63,34 @@ def _given_columns(inputs: Inputs) -> dict[str, Floats]:
     return found
 
 
-def _cautions(replay: Replay, search: Search) -> list[str]:
-    found = []
-    if how := _STOPPED_EARLY.get(search.stopped):
-        found.append(f"The search stopped {how}, so a better plan may exist.")
-    if not search.is_valid(replay) and not search.gave_way:
-        found.append("No valid plan was found, though the limits were not shown to conflict: one may exist.")
-    if search.basin.problem.inputs.limits:
-        steered = draw_up(search.basin, replay, Stage(commits=True)).columns
-        for index, limit in replay.problem.inputs.limits.items():
-            if limit.quantity not in steered:
-                found.append(
-                    f"limits[{index + 1}]: the search cannot steer {limit.quantity}; it only checks plans against it."
-                )
-    return found
+def note_search(summary: Summary, inputs: Inputs, facts: SearchFacts, steered: Container[str]) -> None:
+    """`steered` are the columns that the search can move."""
+    summary["search"] = facts
+    if how := _STOPPED_EARLY.get(facts["stopped"]):
+        summary["warnings"].append(f"The search stopped {how}, so a better plan may exist.")
+    summary["warnings"] += [
+        f"limits[{index + 1}]: the search cannot steer {limit.quantity}; it only checks plans against it."
+        for index, limit in inputs.limits.items()
+        if limit.quantity not in steered
+    ]
+
+
+def note_failure(summary: Summary, breaches: list[Finding], found: list[Conflict], *, is_proven: bool) -> None:
+    summary["status"], summary["relaxation"], summary["conflicts"] = "infeasible", breaches, found
+    if not is_proven:
+        summary["warnings"].append(
+            "No valid plan was found, though the limits were not shown to conflict: one may exist."
+        )
+
+
+def loose_ends(problem: Problem, tied: Container[str] = ()) -> list[str]:
+    """A warning, if an aim that wants more would empty some reservoirs. Those `tied` to another's end are safe."""
+    ended, inputs = problem.final_level_m | problem.water_value_eur_m3, problem.inputs
+    loose = [name for name in inputs.elements.reservoirs if name not in ended and not problem.is_followed(name)]
+    loose = [name for name in loose if name not in tied]
+    if not loose or inputs.scenario.aim == "system_load":
+        return []
+    return [f"No final_level_m or water value is given for {', '.join(loose)}, so water left there counts for nothing."]
 
 
 def spill_notes(replay: Replay) -> list[str]:

@@ -11,6 +11,7 @@ from hydrology.engine.kernel.pools import Drive
 from hydrology.engine.kernel.records import Floats
 from plants.engine.operation import RunOfRiver
 from simulation.engine.drives import gates_of
+from simulation.engine.hydraulics.junctions import Junctions
 from simulation.engine.inputs import Inputs
 
 
@@ -79,6 +80,11 @@ class Problem:
                 for gate in gates
             )
         ]
+
+    @cached_property
+    def forebays(self) -> list[str]:
+        """The reservoirs whose level is that of a river in unsteady flow."""
+        return Junctions(self.inputs.topology).pools
 
     def given(self, *path: str) -> Floats:
         """A series of the scenario; zeros where it has none."""

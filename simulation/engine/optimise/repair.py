@@ -1,6 +1,8 @@
 """The nearest plan that breaks no limit."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from typing import cast
 
 import numpy as np
 
@@ -39,6 +41,8 @@ def repair(given: Replay, watch: Watch, started: float) -> Repair:
     """
     if not hard_faults(given) and not given.lacking_m3:
         return Repair(given, given, given.plan)
+    if given.problem.inputs.topology.unsteady_reaches:
+        return cast(Repair, import_module("simulation.engine.hydraulics.planning").repair(given, watch, started)[0])
     search = Search(LeastChange(Basin(given)), watch, started)
     search.consider(given)
     found = search.run(given)

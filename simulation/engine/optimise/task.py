@@ -1,30 +1,23 @@
 """The tasks check_plan and optimise."""
 
 import time
-from dataclasses import replace
-from functools import partial
 from importlib import import_module
 
-from hydrology.engine.clock import instant
 from hydrology.engine.faults import refusal
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.aims import LeastWater, WeightedEnergy
 from simulation.engine.optimise.basin import Basin
-from simulation.engine.optimise.changes import changes
-from simulation.engine.optimise.facts import given_key
-from simulation.engine.optimise.faults_of_plan import refused_orders, starved
-from simulation.engine.optimise.judging import is_soft, unmet_demands
+from simulation.engine.optimise.checked import as_checked
 from simulation.engine.optimise.machines import load_curves
-from simulation.engine.optimise.outcome import add_outlook, results_of, spill_notes, water_values_eur_m3
+from simulation.engine.optimise.outcome import add_outlook, loose_ends, results_of, water_values_eur_m3
 from simulation.engine.optimise.plan import Plan, Replay
 from simulation.engine.optimise.problem import Problem
-from simulation.engine.optimise.repair import given_plan, is_unchanged, repair
+from simulation.engine.optimise.repair import given_plan, repair
 from simulation.engine.optimise.search import Search
 from simulation.engine.results import Results
 from simulation.engine.watch import Watch
 
 MOST_UNIT_STEPS = 250_000
-_SHOWN_AS_GIVEN = ("power_mw", "discharge_m3s", "level_m", "spill_m3s")
 
 
 def perform(inputs: Inputs, watch: Watch) -> Results:
@@ -65,31 +58,10 @@ def optimise(problem: Problem, watch: Watch, started: float) -> Results:
     results = results_of(best, search, start_value)
     if search.best:
         add_outlook(results, best, water_values_eur_m3(search, best) if aim.name == "revenue" else {})
-    ended = problem.final_level_m | problem.water_value_eur_m3
-    loose = [name for name in problem.inputs.elements.reservoirs if name not in ended and not problem.is_followed(name)]
-    if loose and aim.sign > 0:
-        results.summary["warnings"].append(
-            f"No final_level_m or water value is given for {', '.join(loose)}, so water left there counts for nothing."
-        )
+    results.summary["warnings"] += loose_ends(problem)
     return results
 
 
 def check_plan(problem: Problem, watch: Watch, started: float) -> Results:
-    inputs, given = problem.inputs, Replay.of(problem, given_plan(problem))
-    found = repair(given, watch, started)
-    results = results_of(found.repaired, found.search)
-    summary, violations = results.summary, given.results.summary["violations"]
-    if summary["status"] == "ok" and is_unchanged(given, found.plan):  # safe, if only with other units
-        summary["violations"], summary["changes"] = (
-            [each for each in summary["violations"] if is_soft(inputs, each)],
-            [],
-        )
-    else:
-        helped = starved(given) if found.repaired.lacking_m3 < given.lacking_m3 * (1 - 1e-4) else []
-        faults = [*refused_orders(given), *violations, *unmet_demands(problem, given.results), *helped]
-        summary["violations"] = sorted(faults, key=lambda fault: instant(fault["start"], inputs.clock.zone))
-        summary["changes"] = changes(given, found.plan, [partial(Replay.of, problem)])
-    summary["warnings"] += spill_notes(found.repaired)
-    limited = {limit.quantity for limit in inputs.limits.values()}
-    shown = (name for name in given.results.columns if name in limited or name.partition(".")[2] in _SHOWN_AS_GIVEN)
-    return replace(results, guides=results.guides | {given_key(name): given[name] for name in shown})
+    found = repair(Replay.of(problem, given_plan(problem)), watch, started)
+    return as_checked(found, results_of(found.repaired, found.search))

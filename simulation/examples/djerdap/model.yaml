@@ -395,3 +395,89 @@ scenarios:
       serbia_2: {mode: uniform_power, power_mw: {file: hourly.csv, column: serbia_2_mw}}
       romania_2: {mode: uniform_power, power_mw: {file: hourly.csv, column: romania_2_mw}}
       romania_gogos: {mode: uniform_power, power_mw: {file: hourly.csv, column: romania_gogos_mw}}
+
+  check_plan:
+    description: Those plans raise the Nera mouth above its limit. This finds the nearest that do not.
+    task: check_plan
+    start: 2026-03-16
+    end: 2026-03-19
+    step: 1h
+    initial_level_m: {djerdap_1: 68.6, djerdap_2: 40.3, gogos: 40.33}
+    inflow_m3s:
+      novi_sad: {file: hourly.csv, column: danube_m3s}
+      becej: {file: hourly.csv, column: tisa_m3s}
+      sabac: {file: hourly.csv, column: sava_m3s}
+      ljubicevo: {file: hourly.csv, column: morava_m3s}
+      nera_mouth: 15
+      moldova: 20
+    lock_m3s: {djerdap_1: 25, djerdap_2: 12}
+    loss_factor:
+      serbia_1: {file: hourly.csv, column: loss_factor}
+    limits:
+    - quantity: nera_mouth.level_m
+      max: {by: nera_mouth.discharge_m3s, at: [6000, 11500], limit: [69.5, 70.3]}
+    - {quantity: kladovo.level_m, max: 43.5}
+    - {quantity: kusjak.level_m, min: 30}
+    plan_mw:
+      serbia_1: {file: hourly.csv, column: serbia_1_mw}
+      romania_1: {file: hourly.csv, column: romania_1_mw}
+      serbia_2: {file: hourly.csv, column: serbia_2_mw}
+      romania_2: {file: hourly.csv, column: romania_2_mw}
+      romania_gogos: {file: hourly.csv, column: romania_gogos_mw}
+
+  priorities:
+    description: No plan is given. Each owner ranks the hours of its day from 1 to 24, and a higher number is preferred.
+    task: optimise
+    objective: priorities
+    start: 2026-03-16
+    end: 2026-03-19
+    step: 1h
+    initial_level_m: {djerdap_1: 68.6, djerdap_2: 40.3, gogos: 40.33}
+    inflow_m3s:
+      novi_sad: {file: hourly.csv, column: danube_m3s}
+      becej: {file: hourly.csv, column: tisa_m3s}
+      sabac: {file: hourly.csv, column: sava_m3s}
+      ljubicevo: {file: hourly.csv, column: morava_m3s}
+      nera_mouth: 15
+      moldova: 20
+    lock_m3s: {djerdap_1: 25, djerdap_2: 12}
+    loss_factor:
+      serbia_1: {file: hourly.csv, column: loss_factor}
+    limits:
+    - quantity: nera_mouth.level_m
+      max: {by: nera_mouth.discharge_m3s, at: [6000, 11500], limit: [69.5, 70.3]}
+    - {quantity: kladovo.level_m, max: 43.5}
+    - {quantity: kusjak.level_m, min: 30}
+    final_level_m: {djerdap_1: 68.6, djerdap_2: 40.3}
+    priorities:
+      serbia_1: {file: hourly.csv, column: serbia_priority}
+      romania_1: {file: hourly.csv, column: romania_priority}
+      serbia_2: {file: hourly.csv, column: serbia_priority}
+      romania_2: {file: hourly.csv, column: romania_priority}
+      romania_gogos: {file: hourly.csv, column: romania_priority}
+
+  revenue:
+    description: The most revenue at hourly prices, leaving the river with as much water as it began with.
+    task: optimise
+    objective: revenue
+    start: 2026-03-16
+    end: 2026-03-19
+    step: 1h
+    initial_level_m: {djerdap_1: 68.6, djerdap_2: 40.3, gogos: 40.33}
+    inflow_m3s:
+      novi_sad: {file: hourly.csv, column: danube_m3s}
+      becej: {file: hourly.csv, column: tisa_m3s}
+      sabac: {file: hourly.csv, column: sava_m3s}
+      ljubicevo: {file: hourly.csv, column: morava_m3s}
+      nera_mouth: 15
+      moldova: 20
+    lock_m3s: {djerdap_1: 25, djerdap_2: 12}
+    loss_factor:
+      serbia_1: {file: hourly.csv, column: loss_factor}
+    limits:
+    - quantity: nera_mouth.level_m
+      max: {by: nera_mouth.discharge_m3s, at: [6000, 11500], limit: [69.5, 70.3]}
+    - {quantity: kladovo.level_m, max: 43.5}
+    - {quantity: kusjak.level_m, min: 30}
+    final_level_m: {djerdap_1: 68.6, djerdap_2: 40.3}
+    price_eur_mwh: {file: hourly.csv, column: price_eur_mwh}

@@ -57,9 +57,3 @@ def area_and_width(tables: Floats, section: Section, at: int, above_m: float) ->
     width_m, widening = blended(tables, section, at + WIDTH, above_m)
     area_m2 = between(_read(tables, section.shape + at), _read(tables, section.next_shape + at), section.blend)
     return area_m2 + above_m * (width_m - 0.5 * above_m * widening), width_m
-
-
-@compiled
-def wetted_area(tables: Floats, section: Section) -> float:
-    at, above_m = row_at(section.level_m - section.bed_m)
-    return area_and_width(tables, section, at, above_m)[0]

@@ -152,6 +152,7 @@ class Feed:
 
 class Pace:
     longest_s: float
+    shortest_s: float  # below this, only a failure shortens a step
     wanted_s: float
     last_s: float
     step_count: int

@@ -7,7 +7,6 @@ from hydrology.engine.kernel.jit import compiled, entry_point, inlined
 from hydrology.engine.kernel.records import Floats, Records
 from hydrology.engine.kernel.unsteady.boundaries import read_boundaries
 from hydrology.engine.kernel.unsteady.equations import friction_loss, water_in
-from hydrology.engine.kernel.unsteady.geometry import wetted_area
 from hydrology.engine.kernel.unsteady.layout import DRY_M, Branch, Hold, Rivers, Section, Trouble
 from hydrology.engine.kernel.unsteady.newton import begin_step, iterate, take_back_step
 
@@ -93,7 +92,7 @@ def _guess_levels(rivers: Rivers) -> None:
     for branch in rivers.branches:
         rivers.sections[branch.first_section].level_m = rivers.junctions[branch.top].level_m
     for section in rivers.sections:
-        section.area_m2 = wetted_area(rivers.tables, section)
+        water_in(rivers.tables, section)
 
 
 @compiled
@@ -119,6 +118,6 @@ def _backwater(tables: Floats, branch: Branch, sections: Records[Section], foot_
 
 @entry_point
 def fill_sections(tables: Floats, sections: Records[Section]) -> None:
-    """Give each section the area that its level has."""
+    """Give each section the area and the width that its level has."""
     for section in sections:
-        section.area_m2 = wetted_area(tables, section)
+        water_in(tables, section)

@@ -101,7 +101,7 @@ def _judge_step(rivers: Rivers, step_s: float) -> bool:
     excess = max(of_depth / _BEND_OF_DEPTH, bend_m / (_BEND_OF_MOVE * move_m + _LEAST_BEND_M))
     excess *= 2.0 * step_s / (step_s + min(pace.last_s, 2.0 * step_s))
     crossing_s = _crossing_s(rivers.sections[worst])
-    if excess > 1.0 and step_s > 2.0 * crossing_s:
+    if excess > 1.0 and step_s > max(2.0 * crossing_s, pace.shortest_s):
         pace.wanted_s = step_s / 2.0
         return excess < 4.0
     if excess < 0.25 or step_s < crossing_s:

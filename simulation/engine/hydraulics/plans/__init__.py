@@ -1,0 +1,1 @@
+"""Checking and optimising plans for dams on rivers in unsteady flow."""
