@@ -1,4 +1,4 @@
-"""Memory for a thousand members of a `drina` year: `python -m benchmarks.many_members [--step 1h]`.
+"""Memory for a thousand members of a `drina` year: `python -m benchmarks.many_members`.
 
 The members are synthetic years, as columns of one file for each river. `hisweb run` is a process of its own, so that
 its peak memory (ru_maxrss) includes reading the files and writing the results.
@@ -26,7 +26,7 @@ from simulation.examples.synthetic import SEED, Example
 MOST_BYTES = 1e9
 
 
-def write_model(folder: Path, members: int, step: str) -> Path:
+def write_model(folder: Path, members: int) -> Path:
     """The scenario `any_year`, with a forecast in place of the years of the record."""
     shutil.copytree(FOLDER / "drina", folder, dirs_exist_ok=True)
     data = Document((folder / "model.yaml").read_text(encoding="utf-8")).data
@@ -40,7 +40,7 @@ def write_model(folder: Path, members: int, step: str) -> Path:
         place: {"file": f"{series['column']}.csv", "members": "all", "scale": series.get("scale", 1)}
         for place, series in scenario["inflow_m3s"].items()
     }
-    data["scenarios"] = {"forecast": scenario | {"step": step}}
+    data["scenarios"] = {"forecast": scenario}
     (folder / "model.json").write_text(json.dumps(data, default=str), encoding="utf-8")
     return folder / "model.json"
 
@@ -48,12 +48,11 @@ def write_model(folder: Path, members: int, step: str) -> Path:
 def main() -> int:
     parser = argparse.ArgumentParser(description="Measure the peak memory of a large ensemble.")
     parser.add_argument("--members", type=int, default=1000)
-    parser.add_argument("--step", default="1d")
     options = parser.parse_args()
     load_engine(print)  # Compiling takes memory of its own.
     with tempfile.TemporaryDirectory() as name:
         folder, started = Path(name), time.perf_counter()
-        command = [sys.executable, "-m", "hisweb", "run", write_model(folder, options.members, options.step)]
+        command = [sys.executable, "-m", "hisweb", "run", write_model(folder, options.members)]
         process = subprocess.Popen([*command, "--out", folder / "out"], stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status:

@@ -10,7 +10,7 @@ from simulation.engine.network_checks import no_such
 from simulation.models import System
 from simulation.systems import system_model
 
-FILE = "computed inflow"
+_SOURCE = "computed"
 
 
 def store_inflow(system: System, reservoir: str, keys: Keys) -> tuple[Series, tuple[str, ...]]:
@@ -21,4 +21,4 @@ def store_inflow(system: System, reservoir: str, keys: Keys) -> tuple[Series, tu
     found = inflow_from_record(model.reservoirs[reservoir].level_volume, record, model.timezone, source)
     used = (source.row(own.series) for own in (record.level_m, *record.outflow_m3s) if own.series)
     synthetic = system.synthetic or any(row.synthetic for row in used)
-    return save_series(system, FILE, reservoir, found, "start", synthetic=synthetic), found.notes
+    return save_series(system, _SOURCE, f"{reservoir} inflow", found, "start", synthetic=synthetic), found.notes

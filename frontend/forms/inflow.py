@@ -29,7 +29,13 @@ class InflowForm(ModelPartForm):
         self.choice("reservoir", "Reservoir", reservoir, [(name, name) for name in system_keys(system)["reservoirs"]])
         self.choice("level_m", "Level", "", stored)
         for at, name in enumerate(OUTFLOWS):
-            self.choice(name, "and" if at else "Outflow", "", stored, "" if at else "turbines, spill and withdrawals")
+            self.choice(
+                name,
+                f"Outflow {at + 1}" if at else "Outflow",
+                "",
+                stored,
+                "" if at else "turbines, spill and withdrawals",
+            )
         self.text("step", "Step", "1d", "15min, 1h, 1d, 1mo, ...")
         self.text("start", "Start", "", f"in {zone_title(system.timezone)}; empty: the first level")
         self.text("end", "End", "", "empty: the last level")

@@ -66,11 +66,13 @@ def inflow_from_record(table: LevelVolume, record: InflowRecord, zone: str, sour
         smooth_m3s = smoothed(raw_m3s[own], step_s[own], width)
         flows_m3s[own] = without_negatives(smooth_m3s, step_s[own])
         moved_m3 += float(np.maximum(-smooth_m3s, 0) @ step_s[own])
-    notes.append(
-        f"{np.nansum(flows_m3s * step_s) / HM3:,.6g} hm³ in all, net of evaporation and of any outflow that is not "
-        f"listed. {np.count_nonzero(raw_m3s < 0):,} of {len(step_s):,} steps were negative. Each flow is smoothed over "
-        f"{width} step{'s' * (width > 1)}, and {moved_m3 / HM3:.4g} hm³ still below 0 were taken from the steps nearby."
-    )
+    total = f"the inflow is {np.nansum(flows_m3s * step_s) / HM3:,.6g} hm³ in all"
+    notes.append(f"{total}, net of evaporation and of any outflow that is not listed.")
+    cures = [f"each flow is smoothed over {width} steps"] * (width > 1)
+    cures += [f"{moved_m3 / HM3:.4g} hm³ below 0 were taken from the steps nearby"] * (moved_m3 > 0)
+    if cures:
+        negative = f"{np.count_nonzero(raw_m3s < 0):,} of {len(step_s):,} steps"
+        notes.append(f"the plain balance was negative in {negative}; {', and '.join(cures)}.")
     flags = np.where(np.isnan(flows_m3s), Flag.MISSING, Flag.GOOD).astype(np.uint8)
     return Readings(edges[:-1], flows_m3s, zone, "m3/s", "the computed inflow", "start", flags, tuple(notes))
 
@@ -110,7 +112,7 @@ def _balance(table: LevelVolume, record: InflowRecord, zone: str, source: Series
 
 def _doubts(table: LevelVolume, levels_m: Floats, known: np.ndarray, inflow_m3s: Floats) -> Iterator[str]:
     if bridged := int(known[-1] - known[0] + 1 - len(known)):
-        yield f"{bridged:,} levels are missing; across each gap the inflow is its mean."
+        yield f"the level is missing {bridged:,} time{'s' * (bridged > 1)}; across each gap the inflow is its mean."
     if empty := np.count_nonzero(np.isnan(inflow_m3s)):
         yield f"{empty:,} steps are left empty, for want of a level or an outflow."
     low_m, high_m = np.nanmin(levels_m), np.nanmax(levels_m)

@@ -47,7 +47,7 @@ def test_gauge_noise_gives_no_negative_flow_and_the_volume_is_kept(seed):
 def test_across_missing_levels_the_inflow_is_the_mean_and_a_missing_outflow_leaves_a_gap():
     found = computed([200, "", 202, 203, 204], [0, 10, 30, "", 5])
     assert found.values == pytest.approx([120, 120, np.nan, 105], nan_ok=True)
-    assert "1 levels are missing" in " ".join(found.notes)
+    assert "the level is missing 1 time;" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize(

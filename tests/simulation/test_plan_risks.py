@@ -5,7 +5,7 @@ import pytest
 
 from frontend.report import render_report
 from tests.models import POND, near, plant_model
-from tests.studies import OnThreads, study, study_refused
+from tests.studies import OnThreads, study, study_refused, with_keys
 
 FLOWS = list(range(10, 101, 10))
 
@@ -63,3 +63,19 @@ def test_where_no_plan_holds_in_enough_members_the_run_is_infeasible_and_names_t
 
 def test_a_plan_cannot_differ_between_members():
     assert "plan_mw.hpp.members: a plan is the same" in study_refused(planned({"members": FLOWS}))
+
+
+def test_a_plan_is_repaired_to_keep_a_level_in_an_unsteady_river_below():
+    sections = [{"x_m": x_m, "bed_m": 85 - x_m / 4000, "width_m": 40, "side_slope": 2} for x_m in (0, 8000)]
+    routing = {"method": "saint_venant", "manning_n": 0.03, "dx_m": 2000, "sections": sections}
+    keys = {"inflow_m3s": {"lake": 100, "ford": {"members": [10, 30, 50, 70]}}, "level_m": {"mouth": 86}}
+    data = planned([60, 120, 120], hours=3, limits=[{"quantity": "ford.level_m", "max": 88.3}], **keys)
+    data |= {
+        "nodes": {"ford": {}, "mouth": {}},
+        "reaches": {"run": {"from": "ford", "to": "mouth", "routing": routing}},
+    }
+    data["reservoirs"]["lake"]["to"] = "ford"
+    results = study(with_keys(data, quantiles=[1]))
+    assert 0 < results.summary["ensemble"]["given_plan"]["hold_probability"] < 1
+    assert results.summary["status"] == "ok"
+    assert 88.28 < results.columns["ford.level_m.p100"].max() <= 88.3 + 1e-6

@@ -56,7 +56,7 @@ def repair_for_members(members: list[Inputs], share: float, watch: Watch) -> Mem
         watch.advance(number / MOST_REPAIRS)
         releases = {("release_m3s", name): flows for name, flows in plan.release_m3s.items()}
         hardest = replace(members[easiest[-1]], series=members[easiest[-1]].series | releases)
-        found = repair.repair(_replay(hardest, plan), Watch(), started)
+        found = _repair(_replay(hardest, plan), started)
         if broken_by(hardest, found.plan):
             hopeless.add(easiest[-1])
         else:
@@ -68,6 +68,14 @@ def repair_for_members(members: list[Inputs], share: float, watch: Watch) -> Mem
         return best
     replayers = [partial(_replay, members[at]) for at in dict.fromkeys(binding)]
     return replace(best, changes=changes(replayers[0](given), best.plan, [*replayers]))
+
+
+def _repair(given: Replay, started: float) -> repair.Repair:
+    if not given.problem.inputs.topology.unsteady_reaches:
+        return repair.repair(given, Watch(), started)
+    from simulation.engine.hydraulics import planning
+
+    return planning.repair(given, Watch(), started)[0]
 
 
 def _replay(inputs: Inputs, plan: Plan) -> Replay:
