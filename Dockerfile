@@ -10,7 +10,7 @@ COPY --from=build /opt/hisweb /opt/hisweb
 WORKDIR /app
 COPY manage.py .
 ENV PATH=/opt/hisweb/bin:$PATH HISWEB_HOME=/data HISWEB_CACHE=/data/cache
-USER hisweb
+USER 1000
 VOLUME /data
 EXPOSE 8000
 CMD ["hisweb", "serve", "--host", "0.0.0.0"]

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 HISWEB_HOME ?= .hisweb
+TEST_PROCESSES ?= auto
 BIN := .venv/bin
 
 .PHONY: setup run test lint
@@ -20,7 +21,7 @@ run: setup
 	HISWEB_HOME=$(HISWEB_HOME) exec $(BIN)/hisweb serve --port $(PORT)
 
 test: setup .venv/browser
-	$(BIN)/python -m pytest $(TESTS)
+	$(BIN)/python -m pytest --numprocesses $(TEST_PROCESSES) $(TESTS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -87,6 +87,8 @@ def _parser() -> argparse.ArgumentParser:
     example.set_defaults(command=_example)
 
     commands.add_parser("schema", help="print the JSON Schema of the model file").set_defaults(command=_schema)
+    compiling = commands.add_parser("compile", help="compile every part of the engine now, not at its first use")
+    compiling.set_defaults(command=_compile)
     add_upkeep(commands)
     return parser
 
@@ -141,4 +143,11 @@ def _schema(options: argparse.Namespace) -> int:
     from simulation.engine.json_schema import model_file_schema
 
     print(json.dumps(model_file_schema(), indent=1))
+    return 0
+
+
+def _compile(options: argparse.Namespace) -> int:
+    from simulation.engine.kernels import compile_all
+
+    compile_all(_tell)
     return 0

@@ -122,6 +122,7 @@ KEEP_RUNS_DAYS = number("HISWEB_KEEP_RUNS_DAYS", 0)  # 0 for ever
 CHORES: dict[str, float] = {
     # What the scheduler calls, and after how many seconds it does so again.
     "hisweb.upkeep.pruning.tidy": 600,
+    "simulation.outages.keep_reserve": 60,
 }
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"

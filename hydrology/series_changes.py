@@ -110,7 +110,9 @@ def compare_values(
         raise refusal(f"{series.key} is no forecast; store values with an issue time in another series.", "issued")
     if issued is not None and not _FIRST <= issued < _END:
         raise refusal(f"must lie in {_YEARS}.", "issued")
-    old = _stored(series, given["time"][0], given["time"][-1], issued) if series.pk and len(given) else given[:0]
+    if not (series.pk and len(given)) or (issued is None and series.last and given["time"][0] > seconds(series.last)):
+        return Comparison(given[:0], given, given["time"], given[:0], Written(len(given), 0, 0))
+    old = _stored(series, given["time"][0], given["time"][-1], issued)
     _, at_old, at_given = np.intersect1d(old["time"], given["time"], assume_unique=True, return_indices=True)
     kept = old["corrected"][at_old]
     for field in ("corrected", "value"):
@@ -154,7 +156,7 @@ def undo_import(record: Import, *, author: str = "") -> None:
         _store(series, old, _joined(old[~_among(old, times)], _unpacked(record.before)), times, issued)
         record.undone, record.undone_by = timezone.now(), author
         record.save(update_fields=["undone", "undone_by"])
-        changes.record("undid", f"series {series.key}", [_summary(record)])
+        changes.record("undid", f"series {series.key}", [summary_of(record)])
 
 
 def delete_series(series: Series) -> None:
@@ -199,7 +201,7 @@ def _is_left_out(series: Series, time: int) -> bool:
 def _lock(series: Series) -> None:
     if (found := Series.objects.select_for_update().filter(pk=series.pk).first()) is None:
         raise refusal(f"The series {series.key} was deleted.")
-    series.count, series.is_forecast = found.count, found.is_forecast
+    series.count, series.is_forecast, series.last = found.count, found.is_forecast, found.last
 
 
 def _in_order(rows: Rows, zone: str) -> Rows:
@@ -252,7 +254,17 @@ def _carry_out(series: Series, found: Comparison, issued: int | None, **about: A
     if not len(found.touched):
         return found.counts
     _store(series, found.old, found.new, found.touched, issued)
-    record = series.imports.create(
+    (record := import_of(series, found, issued, **about)).save()
+    changes.record(
+        "corrected" if record.is_correction else "stored values", f"series {series.key}", [summary_of(record)]
+    )
+    return replace(found.counts, record=record)
+
+
+def import_of(series: Series, found: Comparison, issued: int | None, **about: Any) -> Import:
+    """Not saved yet."""
+    return Import(
+        series=series,
         issued=None if issued is None else moment(issued),
         first=moment(found.touched[0]),
         last=moment(found.touched[-1]),
@@ -263,11 +275,9 @@ def _carry_out(series: Series, found: Comparison, issued: int | None, **about: A
         before=_packed(found.replaced),
         **about,
     )
-    changes.record("corrected" if record.is_correction else "stored values", f"series {series.key}", [_summary(record)])
-    return replace(found.counts, record=record)
 
 
-def _summary(record: Import) -> str:
+def summary_of(record: Import) -> str:
     first, last = (say(seconds(time), record.series.timezone) for time in (record.first, record.last))
     return f"{record}: {record.added:,} new, {record.changed:,} changed, from {first} to {last}"
 

@@ -20,7 +20,7 @@ from simulation.engine.results import Results
 from simulation.engine.simulate import ENGINE_VERSION, load_engine
 from simulation.engine.tasks import perform
 from simulation.models import ResultPiece, Run
-from simulation.outages import OUTAGES, is_disk_full
+from simulation.outages import OUTAGES, is_disk_full, release_reserve
 from simulation.result_store import in_batches
 from simulation.run_watch import RunWatch, WithdrawnError
 from simulation.runs import change_run, drop_unfinished_results, fail_run, queue_again
@@ -72,7 +72,9 @@ def _see_through(attempt: "_Attempt") -> None:
         queue_again(attempt.row, attempts=attempt.number - 1)  # it was not the run's fault
     except DiedError as error:
         logger.warning("The run's process died: %s.", error)
-    queue_again(attempt.row)  # if nothing has ended it
+        queue_again(attempt.row)
+    else:
+        queue_again(attempt.row)  # if the database failed before it could be ended
     logger.info("Attempt %s is over.", attempt.number)
 
 
@@ -128,6 +130,7 @@ class _Attempt:
     def _meet(self, error: Exception) -> None:
         if is_disk_full(error):
             logger.error("The disk is full: %s", error)
+            release_reserve()
             self._end(Run.Status.FAILED, message=_DISK_FULL)
         elif isinstance(error, OUTAGES):
             logger.warning("The database failed in mid-run: %s", error)

@@ -18,6 +18,20 @@ def reference():
     return reference_data.FOLDER
 
 
+def pytest_itemcollected(item):
+    if "browser" in getattr(item, "fixturenames", ()):
+        item.add_marker("any_database")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    """The files that start servers go first, so that parallel processes end together, on quick ones."""
+    result = yield
+    slow = {item.path for item in items if {"site", "folder"} & set(getattr(item, "fixturenames", ()))}
+    items.sort(key=lambda item: item.path not in slow)
+    return result
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """In CI a skip is a failure."""

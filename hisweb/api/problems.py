@@ -9,12 +9,13 @@ from typing import Any
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.views import defaults
 from rest_framework.exceptions import APIException, ValidationError
 
 from hisweb.logs import request_id
 from hydrology.engine.faults import Fault, InputError, KeyPath
-from simulation.outages import OUTAGES, is_disk_full
+from simulation.outages import OUTAGES, is_disk_full, release_reserve
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_FAULTS = 100
@@ -87,6 +88,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
     """Its page is made without the request, whose user could be looked up only in the database."""
     if is_disk_full(error := sys.exception()):
         status, title, reason = 507, "The disk is full", "The server's disk is full, so this could not be stored."
+        if request.path_info == reverse("login"):
+            release_reserve()
+            reason += " Try again: some room was kept for logging in."
     elif isinstance(error, OUTAGES):
         status, title, reason = 503, "The database is away", "The database is busy or away. Try again in a moment."
     else:

@@ -23,6 +23,7 @@ urlpatterns = [
     path("docs/", reference, name="reference"),
     # From here on, a name begins with the area of the tokens' scopes.
     path("series/", SeriesList.as_view(_LIST | _CREATE), name="series-list"),
+    path("series/-/values/", Values.as_view({"post": "push_many"}), name="series-many-values"),
     path("series/<str:key>/", OneSeries.as_view(_READ | _PATCH | _DELETE), name="series-detail"),
     path("series/<str:key>/values/", Values.as_view({"get": "pull", "post": "push"}), name="series-values"),
     path("series/<str:key>/issues/", Issues.as_view(_LIST), name="series-issues"),

@@ -35,7 +35,7 @@ class Job:
 
 class Supervisor:
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self._jobs, self._is_stopping = jobs, False
+        self._jobs, self._is_stopping, self._beats_to_wait = jobs, False, 0
         self._children: list[tuple[BaseProcess, float]] = []
 
     def run(self) -> None:
@@ -76,10 +76,13 @@ class Supervisor:
             Process.objects.bulk_create(
                 rows, update_conflicts=True, unique_fields=["host", "pid"], update_fields=["role", "seen"]
             )
-            if any(job.role in Run.Queue.values for job in self._jobs):
+            if self._beats_to_wait:
+                self._beats_to_wait -= 1
+            elif any(job.role in Run.Queue.values for job in self._jobs):
                 requeue_silent_runs()
         except (DatabaseError, *OUTAGES) as error:
             logger.warning("The heartbeat cannot be written: %s", error)
+            self._beats_to_wait = 2  # all runs seem silent after an outage, until their workers have been heard again
             connection.close()
 
     def _stop(self) -> None:

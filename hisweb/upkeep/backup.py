@@ -105,7 +105,7 @@ def _tables(migrations: list[Migration]) -> dict[str, Table]:
 
 
 def _pack(archive: ZipFile, name: str, table: Table) -> dict[str, Any]:
-    with io.BufferedWriter(archive.open(f"{name}.jsonl", "w", force_zip64=True), 2**20) as file:  # type: ignore[type-var]
+    with io.BufferedWriter(archive.open(f"{name}.jsonl", "w", force_zip64=True), 2**20) as file:
         count = sum(bool(file.write(line)) for line in read_lines(table))
     return {"columns": columns_of(table), "rows": count}
 
@@ -117,6 +117,8 @@ def _unpack(archive: ZipFile, manifest: dict[str, Any]) -> None:
     # Only with its checks off can SQLite change tables within a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
         executor.migrate(newest)
+        if connection.vendor == "postgresql":  # a migration may have made some immediate
+            connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
         for name, table in tables.items():
             with io.BufferedReader(archive.open(f"{name}.jsonl"), 2**20) as lines:  # type: ignore[type-var]
                 write_lines(table, manifest["tables"][name]["columns"], lines)

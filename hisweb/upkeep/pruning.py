@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from hisweb.models import Process
-from simulation.models import Run
+from simulation.models import ResultPiece, Run
 
 _LOST_PROCESSES_SHOW_FOR = timedelta(hours=1)
 _MOST_DAYS = 100_000
@@ -39,5 +39,6 @@ def prune_runs(days: float) -> int:
 def tidy() -> None:
     SessionStore.clear_expired()
     Process.objects.filter(seen__lt=timezone.now() - _LOST_PROCESSES_SHOW_FOR).delete()
+    ResultPiece.objects.filter(run__status__in=(Run.Status.FAILED, Run.Status.CANCELLED)).delete()  # after a full disk
     if settings.KEEP_RUNS_DAYS:
         prune_runs(settings.KEEP_RUNS_DAYS)

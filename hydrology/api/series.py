@@ -6,7 +6,6 @@ from typing import Any
 from django.db import transaction
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django_filters.rest_framework import FilterSet
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, viewsets
@@ -15,7 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from hydrology.api.parts import FILE, Conflict, IdField, IdFilter, Strict, checked, download, sent_files
-from hydrology.api.values import as_json, read_push, seconds_of
+from hydrology.api.values import as_json, pushes_by_key, read_json_push, read_push, seconds_of
 from hydrology.changes import record_difference
 from hydrology.engine.clock import ZoneName
 from hydrology.engine.faults import refusal
@@ -23,8 +22,9 @@ from hydrology.engine.schema import Amount, Number, Spec, validate
 from hydrology.engine.series import Flag, ReadOptions
 from hydrology.formats.export import WRITERS
 from hydrology.models import Basin
-from hydrology.series_changes import fitted, write_readings
+from hydrology.series_changes import Written
 from hydrology.series_models import KEY_PATTERN, Issue, Series
+from hydrology.series_pushes import push
 from hydrology.series_store import as_readings, read_values, take_turns
 
 
@@ -119,6 +119,14 @@ class WrittenSerializer(serializers.Serializer):
     notes = serializers.ListField(child=serializers.CharField(), help_text="What was assumed or converted.")
 
 
+class ManyValuesSerializer(serializers.Serializer):
+    series = serializers.DictField(child=ValuesSerializer())
+
+
+class ManyWrittenSerializer(serializers.Serializer):
+    series = serializers.DictField(child=WrittenSerializer())
+
+
 class IssueSerializer(serializers.ModelSerializer):
     class Meta:
         model = Issue
@@ -169,11 +177,32 @@ class Values(viewsets.GenericViewSet):
         if others:
             raise refusal("Send one file at a time.")
         readings, issued = read_push(series, name, content, options, asked.get("column"))
-        issued = asked.get("issued", issued)
-        written = write_readings(series, readings, issued=issued, source=name or "API", author=str(request.user))
-        Series.objects.filter(pk=series.pk).update(pushed=timezone.now())
-        counts = {count: getattr(written, count) for count in ("added", "changed", "unchanged")}
-        return Response(counts | {"notes": fitted(series, readings).notes})
+        read = readings, asked.get("issued", issued)
+        return Response(_told(*push([key], lambda _: read, source=name or "API", author=str(request.user))[key]))
+
+    @extend_schema(
+        operation_id="series_push_many",
+        request={"application/json": ManyValuesSerializer},
+        responses=ManyWrittenSerializer,
+    )
+    def push_many(self, request: Request) -> Response:
+        """The same for many series at once, by their keys: all or none. It is many times cheaper than one by one."""
+        (_, content), *others = sent_files(request)
+        if others:
+            raise refusal("Send one file at a time.")
+        given = pushes_by_key(content)
+        done = push(
+            given,
+            lambda series: read_json_push(series, given[series.key]),
+            source="API",
+            author=str(request.user),
+            place=lambda key: ("series", key),
+        )
+        return Response({"series": {key: _told(*own) for key, own in done.items()}})
+
+
+def _told(written: Written, notes: tuple[str, ...]) -> dict[str, Any]:
+    return {count: getattr(written, count) for count in ("added", "changed", "unchanged")} | {"notes": notes}
 
 
 class Issues(mixins.ListModelMixin, viewsets.GenericViewSet):

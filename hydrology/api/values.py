@@ -1,6 +1,8 @@
 """A series' values as the API takes and gives them."""
 
 import json
+import re
+from collections import Counter
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -15,10 +17,11 @@ from hydrology.engine.schema import Number, Spec, Text, validate
 from hydrology.engine.series import Flag, Readings, ReadOptions
 from hydrology.formats.dates import YEARS
 from hydrology.formats.reading import open_series_file
-from hydrology.series_models import Series
+from hydrology.series_models import KEY_PATTERN, Series
 
 MOST_JSON_VALUES = 1_000_000
 MOST_JSON_BYTES = 64 * 2**20
+MOST_SERIES_AT_ONCE = 5000
 _FLAGS = {flag.word: flag for flag in Flag}
 
 
@@ -64,6 +67,12 @@ def read_push(
         file = open_series_file(name or "the body", content, options, series.timezone)
         found = file.find(column)
         return file.readings(found), found.issued
+    return read_json_push(series, data)
+
+
+def read_json_push(series: Series, data: Any) -> tuple[Readings, int | None]:
+    if not isinstance(data, dict):
+        raise refusal("expected the keys times and values.")
     pushed = validate(Pushed, data)
     times = np.array([seconds_of(text, "times", index) for index, text in enumerate(pushed.times)], np.int64)
     flags = None if pushed.flags is None else np.array([_FLAGS[word] for word in pushed.flags], np.uint8)
@@ -78,6 +87,26 @@ def read_push(
     return readings, None if pushed.issued is None else seconds_of(pushed.issued, "issued")
 
 
+def pushes_by_key(content: bytes) -> dict[str, Any]:
+    data = _own_json(content) or {}
+    if list(data) != ["series"] or not isinstance(data["series"], dict):
+        raise refusal('expected JSON like {"series": {"KEY": {"times": [...], "values": [...]}}}.')
+    if len(data["series"]) > MOST_SERIES_AT_ONCE:
+        raise refusal(f"can hold {MOST_SERIES_AT_ONCE:,} series at most.", "series")
+    for key in data["series"]:
+        if not re.fullmatch(KEY_PATTERN, key):
+            raise refusal(f"{key[:60]!r} is not the key of a series.", "series")
+    return data["series"]
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of a key that is given twice, one would be lost in silence."""
+    for key, count in Counter(key for key, _ in pairs).most_common(1):
+        if count > 1:
+            raise ValueError(f"the key {key[:60]!r} is given twice")
+    return dict(pairs)
+
+
 def _own_json(content: bytes) -> dict[str, Any] | None:
     """Nothing for any other format, the JSON of PI among them."""
     if not content[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") or b'"timeSeries"' in content:
@@ -85,7 +114,7 @@ def _own_json(content: bytes) -> dict[str, Any] | None:
     if len(content) > MOST_JSON_BYTES:
         raise refusal(f"JSON can have {MOST_JSON_BYTES >> 20} MB at most; push it in parts, or as CSV.")
     try:
-        return dict(json.loads(content))
+        return dict(json.loads(content, object_pairs_hook=_once_each))
     except (ValueError, RecursionError) as error:
         raise refusal(f"The body is not JSON that can be read: {error}.") from None
 

@@ -31,8 +31,9 @@ def lay_out(sheet: Sheet, names: list[str], *, has_two_axes: bool) -> Layout:
     if not sheet.rows:
         raise sheet.refusal("is empty.")
     if has_two_axes:
+        body = _body(sheet.rows)
         for at in range(min(len(sheet.rows) - 2, _TOP_ROWS)):
-            if found := _contours(sheet, at) or _matrix(sheet, at):
+            if found := _contours(sheet, at, body[at + 1 :]) or _matrix(sheet, at, body[at + 1 :]):
                 return found
             if sum(map(is_number, sheet.rows[at].cells)) > 1:
                 break
@@ -89,9 +90,9 @@ def _body(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _contours(sheet: Sheet, at: int) -> Layout | None:
+def _contours(sheet: Sheet, at: int, rows: list[Row]) -> Layout | None:
     """An efficiency over each pair of columns."""
-    titles, rows = sheet.rows[at], _body(sheet.rows[at + 1 :])
+    titles = sheet.rows[at]
     filled = [column for column, cell in enumerate(titles.cells) if cell != ""]
     found = {column: parts for column in filled if (parts := _labelled(titles[column]))}
     if len(found) < max(2, len(filled)) or any(right - left < 2 for left, right in pairwise(found)):
@@ -123,9 +124,9 @@ def _contours(sheet: Sheet, at: int) -> Layout | None:
     return Layout("contours side by side", titles, headings, points)
 
 
-def _matrix(sheet: Sheet, at: int) -> Layout | None:
+def _matrix(sheet: Sheet, at: int, rows: list[Row]) -> Layout | None:
     """One axis down the first column and the other across the top. An empty cell is outside the chart."""
-    top, rows = sheet.rows[at], _body(sheet.rows[at + 1 :])
+    top = sheet.rows[at]
     if rows and not any(map(is_number, rows[0].cells)) and is_row_of_units(rows[0].cells):
         rows = rows[1:]
     side = next((column for column, cell in enumerate(rows[0].cells) if cell != ""), 0) if rows else 0

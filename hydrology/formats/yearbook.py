@@ -94,7 +94,8 @@ def _month_columns(row: Row) -> dict[int, int]:
             if at in named and row[at + 1] != "":
                 named.setdefault(at + 1, named[at] % 12 + 1)
         named = dict(sorted(named.items()))
-    numbered = {at: int(label(cell)) for at, cell in enumerate(row.cells) if at and label(cell).isdecimal()}
+    labels = dict(enumerate(map(label, row.cells)))
+    numbered = {at: int(text) for at, text in labels.items() if at and len(text) <= 4 and text.isdecimal()}
     for months, fewest in ((named, 3), (numbered, 12)):
         order = list(months.values())[:12]
         if len(order) >= fewest and order == [(order[0] + at - 1) % 12 + 1 for at in range(len(order))]:

@@ -31,7 +31,7 @@ def unzip(name: str, content: bytes) -> Bundle:
             entries = [entry for entry in archive.infolist() if not entry.is_dir() and not _is_litter(entry.filename)]
             require_room(name, len(entries), sum(entry.file_size for entry in entries))
             return {posixpath.normpath(entry.filename.replace("\\", "/")): archive.read(entry) for entry in entries}
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeDecodeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise refusal(f"cannot be unpacked: {error}.", spot=name) from None
 
 

@@ -9,7 +9,7 @@ from django.urls import URLResolver, get_resolver, resolve
 
 from tests.hisweb.callers import logged_in, with_token
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.any_database]
 
 METHODS = ("GET", "POST", "PUT", "DELETE")
 OPEN = {"/healthz", "/login/", "/setup/999/", "/api/v1/schema/", "/api/v1/schema/model.json"}

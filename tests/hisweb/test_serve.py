@@ -1,40 +1,14 @@
-import json
 import os
 import signal
 import socket
-from http.cookiejar import CookieJar
 from urllib.error import URLError
-from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 import redis
 
-from tests.frontend.pages import Page
-from tests.hisweb.served import PASSWORD, PATIENCE_S, USERNAME, eventually, new_site
-from tests.simulation.stored_models import files_of, slow_pond
+from tests.hisweb.served import PASSWORD, PATIENCE_S, USERNAME, Visitor, new_site
 
 pytestmark = pytest.mark.served
-
-
-class Visitor:
-    def __init__(self, site):
-        self.site, self.cookies = site, CookieJar()
-        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self.cookies))
-
-    def get(self, path):
-        with self.opener.open(self.site.address + path, timeout=PATIENCE_S) as response:
-            return response.read().decode()
-
-    def post(self, path, **fields):
-        """Returns the path that it leads to."""
-        token = next(cookie.value for cookie in self.cookies if cookie.name == "csrftoken")
-        data = urlencode(fields | {"csrfmiddlewaretoken": token}).encode()
-        with self.opener.open(self.site.address + path, data, timeout=PATIENCE_S) as response:
-            return response.url.removeprefix(self.site.address)
-
-    def wait_for(self, path, words):
-        eventually(lambda: words in Page(self.get(path)).text)
 
 
 @pytest.fixture(scope="module")
@@ -62,12 +36,6 @@ def start_worker(site):
         worker.wait()
 
 
-@pytest.fixture(scope="module")
-def slow_scenario(site):
-    code = f"from tests.simulation.stored_models import store; print(store({files_of(slow_pond())}).scenarios.get().pk)"
-    return f"/scenarios/{site.shell(code)}/"
-
-
 def waiting_messages(site):
     if address := os.environ.get("HISWEB_TEST_REDIS_URL"):
         with redis.Redis.from_url(address) as broker:
@@ -84,21 +52,6 @@ def test_a_job_waits_in_the_broker_until_a_worker_takes_it(site, admin, start_wo
     start_worker()
     admin.wait_for(run, "Every demand was met")
     assert waiting_messages(site) == 0
-
-
-def test_the_run_of_a_killed_worker_is_finished_by_the_next(site, admin, start_worker, slow_scenario):
-    run, worker = admin.post(f"{slow_scenario}run/"), start_worker()
-    admin.wait_for(run, "Simulating")
-    worker.kill()
-    worker.wait()
-    # Rather than wait half a minute for the heartbeat to grow old, put it back.
-    aged = site.shell(
-        "print(Run.objects.filter(status='running', scenario_name='morning').update(heartbeat='2000-01-01 00:00Z'))"
-    )
-    assert aged == "1"
-    start_worker()
-    admin.wait_for(run, "Every demand was met")
-    assert json.loads(admin.get(f"{run}summary.json"))["steps"] == 365 * 24
 
 
 def test_a_port_in_use_is_refused_in_plain_words(tmp_path):

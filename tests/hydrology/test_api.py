@@ -2,6 +2,7 @@ import pytest
 
 from hisweb.models import Change
 from hydrology.api import values
+from hydrology.series_changes import undo_import
 from hydrology.series_models import Series
 from tests.hisweb.callers import faults, send, with_token
 from tests.simulation.stored_models import files_of, pond, store
@@ -107,3 +108,32 @@ def test_a_series_keeps_its_key_and_unit_and_stays_while_it_is_used(api):
     listed = api.get(f"/api/v1/series/?system={store(files_of(pond())).pk}").json()["results"]
     assert [api.delete(f"/api/v1/series/{own['key']}/").status_code for own in listed] == [400, 204]
     assert Series.objects.count() == 3
+
+
+def at(hour, value, **keys):
+    return {"times": [f"2026-11-01T{hour:02}:00Z"], "values": [value]} | keys
+
+
+def push_many(api, pushes):
+    return send(api, "post", "series/-/values/", {"series": pushes})
+
+
+def test_many_series_are_pushed_at_once_and_each_push_can_be_undone(api):
+    push_many(api, {"drina.q": at(1, 1), "copy": at(5, 5)})
+    logged, pushes = Change.objects.count(), {"drina.q": at(2, 2000, unit="l/s"), "copy": at(6, 6)}
+    assert push_many(api, pushes).json()["series"]["drina.q"]["notes"] == ["Converted from l/s to m3/s."]
+    assert push_many(api, pushes).json()["series"]["copy"] == {"added": 0, "changed": 0, "unchanged": 1, "notes": []}
+    assert Change.objects.count() == logged + 1
+    push_many(api, {"drina.q": at(3, 3), "copy": at(4, 4)})
+    assert [pull(api, key).json()["values"] for key in pushes] == [[1, 2, 3], [4, 5, 6]]
+    assert [(own.count, own.first.hour, own.last.hour) for own in Series.objects.all()] == [(3, 1, 3), (3, 4, 6)]
+    undo_import(Series.objects.get(key="drina.q").imports.all()[1])
+    assert pull(api).json()["values"] == [1, 3]
+
+
+def test_a_fault_in_one_of_many_series_is_named_and_nothing_is_stored(api):
+    push(api, at(1, 1, issued="2026-11-01T00:00Z"), key="copy")
+    pushes = {"drina.q": at(1, 1), "copy": at(2, 2), "absent": at(1, 1)}
+    assert list(faults(push_many(api, pushes))) == ["series.copy.issued", "series.absent"]
+    assert pull(api).json()["values"] == []
+    assert "twice" in send(api, "post", "series/-/values/", '{"series": {"copy": 1, "copy": 2}}').json()["detail"]
