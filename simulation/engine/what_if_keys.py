@@ -58,7 +58,9 @@ class WhatIf(Spec):
     def deeds(self) -> Iterator[str]:
         yield from (f"the {in_words(path)} is switched off" for path in self.switch_off)
         yield from (f"the {in_words(path)} is added" for path in self.add)
-        yield from (f"the {in_words(path)} has another {', '.join(keys)}" for path, keys in self.change.items() if keys)
+        yield from (
+            f"the {in_words(path)} is changed ({', '.join(keys)})" for path, keys in self.change.items() if keys
+        )
 
 
 class WhatIfKeys(ScenarioPart):

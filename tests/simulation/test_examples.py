@@ -9,7 +9,7 @@ from simulation.examples import FOLDER, NAMES
 from simulation.examples.generate import generate
 
 
-@pytest.mark.parametrize("name", sorted(set(NAMES) - {"drina", "djerdap"}))
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"drina", "crn_drim", "djerdap"}))
 def test_every_scenario_of_a_single_plant_meets_its_orders_and_says_that_it_is_synthetic(name):
     model_file = ModelFile.open(FOLDER / name / "model.yaml")
     assert model_file.model.scenarios

@@ -43,7 +43,7 @@ def test_a_what_if_changes_its_own_scenario_and_no_other(what_if, power_mw):
 
 def test_a_run_says_what_its_what_if_did():
     what_if = {"switch_off": ["plants.hpp.units.A1"], "change": {"reservoirs.lake": {"tailwater": 50}}}
-    told = "what_if: in this run the unit hpp.A1 is switched off; the reservoir lake has another tailwater."
+    told = "what_if: in this run the unit hpp.A1 is switched off; the reservoir lake is changed (tailwater)."
     assert told in run(two_units(what_if)).summary["warnings"]
 
 

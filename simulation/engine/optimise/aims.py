@@ -55,8 +55,8 @@ class Aim(ABC):
     def merit(self, replay: Replay) -> float:
         return self.score(replay) + self.lack(replay)
 
-    def is_content(self, best: Replay) -> bool:
-        """Whether a first valid plan needs no further round."""
+    def is_content(self, rounds: int) -> bool:
+        """Whether a valid plan needs no further round after so many."""
         return False
 
     def _conjured_m3(self, replay: Replay) -> dict[str, float]:
@@ -262,8 +262,8 @@ class LeastChange(Aim):
         self.scale = basin.best_mw_per_m3s * basin.usual_step_s / 3600
         self.dearest_m3 = dict.fromkeys(self.inputs.elements.reaches, 3 * self.spill_mw_per_m3s / 3600)
 
-    def is_content(self, best: Replay) -> bool:
-        return self.basin.by_power == self.problem.scheduled
+    def is_content(self, rounds: int) -> bool:
+        return rounds > 1 or self.basin.by_power == self.problem.scheduled
 
     def terms(self, replay: Replay) -> dict[str, float]:
         changes_mw = (np.abs(replay[f"{name}.power_mw"] - mw) for name, mw in self.given.plan.power_mw.items())

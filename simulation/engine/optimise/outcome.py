@@ -106,16 +106,13 @@ def spill_notes(replay: Replay) -> list[str]:
 
 
 def water_values_eur_m3(search: Search, replay: Replay) -> dict[str, Floats]:
-    """What one more m³ in each reservoir and step would earn: the prices of the balances, with units in fractions."""
+    """With units in fractions, so that one more m³ may also start or stop one."""
     search.basin.measure_reaches(replay)
     draft, _ = search.draw_up(replay, Stage(commits=True, margin=0.0))
     if (solution := Solver(draft.program).relaxed()) is None or solution.slack > 1e-6:
         draft, _ = search.draw_up(replay, Stage(margin=0.0))
         solution = Solver(draft.program).relaxed()
-    to_eur_m3 = -search.aim.scale / search.basin.usual_step_s
-    return (
-        {name: solution.duals[rows] * to_eur_m3 + 0.0 for name, rows in draft.balance_rows.items()} if solution else {}
-    )
+    return search.water_values(draft, solution) if solution else {}
 
 
 def add_outlook(results: Results, replay: Replay, values: dict[str, Floats]) -> None:

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hydrology.engine.kernel.records import Floats
+from hydrology.engine.reservoirs import HM3
 from simulation.engine.optimise.aims import Aim
 from simulation.engine.optimise.facts import Improvement, SearchFacts, Stop
 from simulation.engine.optimise.linear.draft import Draft, Stage
@@ -32,6 +34,15 @@ _COARSER_IF_LARGE = 10.0
 class _Step(NamedTuple):
     replay: Replay
     promised: float  # the program's own figure for it; more is better
+    end_prices: dict[str, float]  # of a hm³ in the pools that must end on a level
+
+    def surplus(self, replay: Replay) -> float:
+        """The worth of the water by which a replay ends above those levels, so that missing them is no gain."""
+        pools, levels_m = replay.problem.inputs.elements.reservoirs, replay.problem.final_level_m
+        return sum(
+            price * float(replay[f"{name}.volume_hm3"][-1] - pools[name].level_volume.volume_m3(levels_m[name]) / HM3)
+            for name, price in self.end_prices.items()
+        )
 
 
 class Search:
@@ -63,8 +74,8 @@ class Search:
             if not number:
                 self.basin.measure_reaches(chosen)
             reference = self.settle(self._refine(chosen))
-            hopeless += cannot and bool(reference.breaches)
-            is_last = self.aim.is_content(self.best) if self.best else hopeless == 3
+            hopeless += (cannot + self.gave_way) * bool(reference.breaches)
+            is_last = self.aim.is_content(number + 1) if self.best else hopeless >= 4
             if is_last or (number and self.best and self.best_merit - merit <= self._small(reference)):
                 break
             reference = self.best if self.best and not reference.breaches else reference
@@ -115,19 +126,20 @@ class Search:
 
         It is given up once it plainly cannot catch up with the best plan of an earlier round.
         """
-        radius, to_beat = self.aim.first_radius, self.best_merit
+        radius, to_beat, in_vain = self.aim.first_radius, self.best_merit, 0
         for number in range(_MOST_REFINEMENTS):
-            if self.must_stop() or radius < _LEAST_RADIUS:
+            if self.must_stop() or radius < _LEAST_RADIUS or in_vain == 3:
                 break
-            before = self.aim.score(reference)
-            reference, promised = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
-            error, gain = abs(promised - self.aim.score(reference)), abs(promised - before)
+            step = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
+            before, after = (self.aim.score(each) + step.surplus(each) for each in (reference, step.replay))
+            reference, error, gain = step.replay, abs(step.promised - after), abs(step.promised - before)
             if max(gain, error) <= self._small(reference) * (10.0 if number >= self.aim.patience else 0.2):
                 break
-            if self.best and radius < 0.1 and promised + 5 * max(gain, error) < to_beat - self.aim.lack(reference):
+            if self.best and radius < 0.1 and step.promised + 8 * max(gain, error) < to_beat - self.aim.lack(reference):
                 return self.best
+            in_vain = (in_vain + 1) * self.gave_way
             if not self.gave_way:
-                radius = min(radius * (0.4 if error > 0.3 * gain else 1.0 if error > 0.1 * gain else 1.5), 0.5)
+                radius = min(radius * (0.4 if error > 0.5 * gain else 1.0 if error > 0.2 * gain else 1.5), 0.5)
         return reference
 
     def _small(self, replay: Replay) -> float:
@@ -149,9 +161,16 @@ class Search:
         draft, parts = self.draw_up(reference, stage)
         solution = self._solve(draft)
         if solution is None:
-            return _Step(reference, self.aim.score(reference))
+            return _Step(reference, self.aim.score(reference), {})
         promised = self.aim.sign * sum(float(part.value(solution.values).sum()) for part in parts)
-        return _Step(self.consider(replay_of(draft, solution.values, by_power=by_power)), promised)
+        ended = () if self.gave_way or stage.commits or draft.problem.is_repair else draft.problem.final_level_m
+        prices = {name: HM3 * float(self.water_values(draft, solution)[name][-1]) for name in ended}
+        return _Step(self.consider(replay_of(draft, solution.values, by_power=by_power)), promised, prices)
+
+    def water_values(self, draft: Draft, solution: Solution) -> dict[str, Floats]:
+        """What one more m³ in each reservoir and step would bring: the prices of the balances."""
+        factor = -self.aim.scale / self.basin.usual_step_s
+        return {name: solution.duals[rows] * factor + 0.0 for name, rows in draft.balance_rows.items()}
 
     def _solve(self, draft: Draft) -> Solution | None:
         """Settling is quick, and is what makes a plan valid, so it is never cut short."""
@@ -162,9 +181,8 @@ class Search:
         self._solvers[stage.commits], self._is_large = solver, solver.is_large
         if not self._is_called_off() and stage.commits:
             gap = self._small(draft.reference) / self.aim.scale
-            solution = solver.in_whole_numbers(
-                gap, self.aim.precision, self.must_stop, in_haste=draft.problem.is_repair
-            )
+            in_haste = not solver.is_tiny if draft.problem.is_repair else self.programs == 1
+            solution = solver.in_whole_numbers(gap, self.aim.precision, self.must_stop, in_haste=in_haste)
             self._commitments += [np.round(solution.values[solver.whole]).astype(int).tobytes()] if solution else []
         else:
             solution = None if stage.commits else solver.relaxed()

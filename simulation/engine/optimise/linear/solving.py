@@ -28,7 +28,7 @@ _OPTIONS = {
     "threads": 1,
     "small_matrix_value": 1e-12,
     "simplex_dual_edge_weight_strategy": _DEVEX,
-    "mip_max_nodes": 200,
+    "mip_max_nodes": 100,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
@@ -58,7 +58,8 @@ class Solver:
         for need in needs:
             self.costs[need.slack] += GIVING_WAY_COST * need.rule.firmness
         self.highest[self.slack] = self.margins
-        self.is_large, self._is_stopped, self._gives_way = program.row_count > _LARGE_ROWS, False, False
+        self.is_tiny, self.is_large = program.row_count <= _TINY_ROWS, program.row_count > _LARGE_ROWS
+        self._is_stopped = self._gives_way = False
         self._set(_OPTIONS | {"simplex_iteration_limit": _MOST_PIVOTS_A_ROW * program.row_count + 1000})
         self.highs.passModel(self._model())
 
@@ -83,14 +84,14 @@ class Solver:
         """It dives first. An answer within `gap` of the least cost, or within that `share` of it, is enough.
 
         Otherwise it branches: over all of a small program, and over a middling one where its dive and its fractions
-        differ. A large one, or any but the tiniest `in_haste`, branches only if its dive has broken a requirement.
+        differ. A large one, or any `in_haste`, branches only if its dive has broken a requirement.
         Once it `is_late`, any answer will do.
         """
         relaxed = self.relaxed()
         if relaxed is None or not self.whole.size:
             return relaxed
         rows, gap = self.program.row_count, max(gap, share * abs(relaxed.cost))
-        in_haste = (in_haste or relaxed.slack > NO_SLACK) and rows > _TINY_ROWS
+        in_haste = in_haste or (relaxed.slack > NO_SLACK and not self.is_tiny)
         dived, held = self._dive(relaxed), np.full(len(self.whole), np.nan)
         is_sound = dived is not None and (dived.slack <= NO_SLACK or relaxed.slack > NO_SLACK)
         if self._is_stopped or (dived and (dived.cost - relaxed.cost <= gap or is_late())):
