@@ -166,6 +166,14 @@ def test_pumping_starts_only_above_a_price_ratio_of_1_387():
     close(flows(storage([100, 138.8])), [-40, 40])
 
 
+def test_at_one_head_the_energies_of_pumping_and_generating_stand_1_387_times_as_their_volumes():
+    data = storage([30, 60, 60])
+    data["scenarios"]["test"]["final_level_m"] = {"lake": filled(0.5 - 40 * 0.45 / 0.55 / 10_000)}
+    columns = solve(data).columns
+    close(-columns["hpp.pump_m3s"].sum() / columns["hpp.turbine_m3s"].sum(), 0.55)
+    close(columns["hpp.pumping_mwh"].sum() / columns["hpp.energy_mwh"].clip(0).sum(), 1.387 * 0.55)
+
+
 def test_a_plant_never_pumps_and_generates_at_once_although_negative_prices_would_pay_for_it():
     data = storage([-50, -50])
     data["plants"]["hpp"]["units"]["A1"] |= {"count": 2}

@@ -45,7 +45,7 @@ def _with_stopped_raised(basin: Basin, replay: Replay, near_least: dict[str, Mar
         }
         wavers = _wavering(replay)
         stopped = {name: marks | (near_least[name] & wavers & (raises[name] < 3)) for name, marks in stopped.items()}
-        stopped |= {name: _falls_in_a_gap(basin, replay, name) for name in orders}
+        stopped |= {name: _falls_in_a_gap(replay, name) for name in orders}
         stopped = {name: marks & (raises[name] < len(_RAISES)) for name, marks in stopped.items()}
         if not any(marks.any() for marks in stopped.values()):
             break
@@ -65,13 +65,18 @@ def _wavering(replay: Replay) -> Marks:
     return found
 
 
-def _falls_in_a_gap(basin: Basin, replay: Replay, order: str) -> Marks:
+def _falls_in_a_gap(replay: Replay, order: str) -> Marks:
     """The steps in which a power is refused because it lies below a least load or in a forbidden zone."""
-    ordered_mw, in_gap = replay.plan.power_mw[order], np.zeros(len(basin.problem.hours), bool)
+    is_short = np.abs(replay[f"{order}.power_mw"]) < np.abs(replay.plan.power_mw[order]) * (1 - _NOISE)
+    return np.asarray(is_short & _short_for(replay, plant_of(order), ("minimum_load", "forbidden_zone")))
+
+
+def _short_for(replay: Replay, element: str, rules: tuple[str, ...]) -> Marks:
+    found = np.zeros(len(replay.problem.hours), bool)
     for shortfall in replay.results.summary["shortfalls"]:
-        if shortfall["element"] == plant_of(order) and shortfall["rule"] in ("minimum_load", "forbidden_zone"):
-            in_gap[steps_of(basin.problem, shortfall)] = True
-    return np.asarray(in_gap & (np.abs(replay[f"{order}.power_mw"]) < np.abs(ordered_mw) * (1 - _NOISE)))
+        if shortfall["element"] == element and shortfall["rule"] in rules:
+            found[steps_of(replay.problem, shortfall)] = True
+    return found
 
 
 def unless_near(power_mw: Floats, given_mw: Floats) -> Floats:
@@ -79,35 +84,47 @@ def unless_near(power_mw: Floats, given_mw: Floats) -> Floats:
 
 
 def unmet_orders(basin: Basin, replay: Replay) -> list[Finding]:
-    """The shortfalls of the plan's own orders, but for those that only say how it is put.
+    """The shortfalls of the plan's own orders."""
+    problem = basin.problem
+    return [
+        each
+        for each in replay.results.summary["shortfalls"]
+        if (each["element"] in problem.scheduled and each["rule"] != "reserve") or _is_own_release(replay, each)
+        if not is_formal(replay, each)
+    ]
 
-    A plant in blocks is ordered the most power that it has at any head, and a unit is ordered its discharge for all
-    of a long step that an outage takes part of.
-    """
-    problem, found = basin.problem, []
-    for shortfall in replay.results.summary["shortfalls"]:
-        name, rule = shortfall["element"], shortfall["rule"]
-        if name in problem.scheduled and rule != "reserve" and not is_formal(replay, shortfall):
-            found.append(shortfall)
-        elif name in replay.plan.release_m3s:
-            ordered_m3s = replay.plan.release_m3s[name]
-            is_own = (ordered_m3s > problem.given("release_m3s", name)) & (
-                replay.gates_m3s(name) < ordered_m3s * (1 - 1e-8)
-            )
-            found += [shortfall] * bool(is_own.any())
-    return found
+
+def _is_own_release(replay: Replay, shortfall: Finding) -> bool:
+    """Whether the gates fell short only of what the plan orders beyond the scenario."""
+    if (name := shortfall["element"]) not in replay.plan.release_m3s:
+        return False
+    steps, passed_m3s = steps_of(replay.problem, shortfall), replay.gates_m3s(name) * (1 + 1e-8)
+    orders_m3s = replay.plan.release_m3s[name], replay.problem.given("release_m3s", name)
+    own, given = (bool((passed_m3s < each)[steps].any()) for each in orders_m3s)
+    return own and not given
 
 
 def is_formal(replay: Replay, shortfall: Finding) -> bool:
+    """Whether a shortfall only says how a plan is put.
+
+    A plant in blocks is ordered the most power that it has at any head, a unit is ordered its discharge for all of a
+    long step that an outage takes part of, and gates are opened fully by ordering more than they pass.
+    """
     name, plan = shortfall["element"], replay.plan
     if name in plan.energy_mwh:
         return shortfall["unit"] == "MW" and shortfall["rule"] != "reserve"
+    if name in plan.release_m3s:
+        return shortfall["rule"] == "capacity" and _is_own_release(replay, shortfall)
     return shortfall["rule"] == "outage" and name in replay.problem.scheduled and not plan.has_powers(name)
 
 
 def as_carried_out(basin: Basin, replay: Replay) -> Replay:
     """The plan that orders just what was done."""
     plan, given_m3s = replay.plan, _given_m3s(basin, replay)
+    dry = {
+        name: _short_for(replay, name, ("water",)) & (replay.gates_m3s(name) < flows)
+        for name, flows in plan.release_m3s.items()
+    }
     done = Plan(
         {name: np.sign(flows) * given_m3s[name] for name, flows in plan.discharge_m3s.items()},
         {
@@ -118,7 +135,9 @@ def as_carried_out(basin: Basin, replay: Replay) -> Replay:
         },
         {name: replay[f"{name}.energy_mwh"] for name in plan.energy_mwh},
         {
-            name: np.maximum(np.minimum(flows, replay.gates_m3s(name)), basin.problem.given("release_m3s", name))
+            name: np.where(
+                dry[name], np.maximum(replay.gates_m3s(name), basin.problem.given("release_m3s", name)), flows
+            )
             for name, flows in plan.release_m3s.items()
         },
     )
@@ -172,6 +191,9 @@ def _releases(draft: Draft, values: Floats) -> dict[str, Floats]:
         if name in draft.beyond_guarantee_m3s:
             by_itself |= draft.beyond_guarantee_m3s[name].value(values) < 1e-6
         given_m3s, flow_m3s = problem.given("release_m3s", name), gates_m3s.value(values)
+        if pool.structures:  # those that were fully open stay so, unless they are to pass less
+            passed_m3s, ordered_m3s = draft.reference.gates_m3s(name), draft.reference.plan.release_m3s.get(name, 0.0)
+            flow_m3s += np.maximum(ordered_m3s - passed_m3s, 0.0) * (flow_m3s > np.maximum(passed_m3s - _NOISE, _NOISE))
         found[name] = np.where(by_itself | (flow_m3s < given_m3s + _NOISE), given_m3s, flow_m3s)
     return found
 

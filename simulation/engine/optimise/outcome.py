@@ -1,6 +1,6 @@
 """A replay as the results of its task."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from simulation.engine.optimise.linear.draft import Stage
 from simulation.engine.optimise.linear.network import draw_up
 from simulation.engine.optimise.linear.solving import Solver
 from simulation.engine.optimise.orders import is_formal
-from simulation.engine.optimise.plan import Replay
+from simulation.engine.optimise.plan import Replay, plant_of
 from simulation.engine.optimise.plan_file import plan_file
 from simulation.engine.optimise.problem import Problem
 from simulation.engine.optimise.search import Search
@@ -43,6 +43,8 @@ def results_of(replay: Replay, search: Search | None, start_value: float | None 
         note_search(summary, inputs, search.facts(replay, start_value), steered)
     if search and not search.is_valid(replay):
         note_failure(summary, replay.breaches, conflicts(search.basin, replay), is_proven=search.gave_way)
+    elif search:
+        summary["warnings"] += _cautions(replay, search)
     files = {PLAN_FILE: plan_file(replay.arrays.inputs)}
     return replace(results, summary=summary, columns=columns, guides=guides, files=files)
 
@@ -56,10 +58,9 @@ def _given_columns(inputs: Inputs) -> dict[str, Floats]:
                 found[f"{name}.{quantity}"] = values
         for unit in plant.each_unit:
             if (values := inputs.series.get(("plan_mw", f"{name}.{unit}"))) is not None:
+                at_threshold_mw = values * plant.output_share ** np.sign(values)
                 found[f"{name}.{unit}.plan_mw"] = values
-                found[f"{name}.plan_mw"] = found.get(f"{name}.plan_mw", 0.0) + values * plant.output_share ** np.sign(
-                    values
-                )
+                found[f"{name}.plan_mw"] = found.get(f"{name}.plan_mw", 0.0) + at_threshold_mw
     return found
 
 
@@ -91,6 +92,18 @@ def loose_ends(problem: Problem, tied: Container[str] = ()) -> list[str]:
     if not loose or inputs.scenario.aim == "system_load":
         return []
     return [f"No final_level_m or water value is given for {', '.join(loose)}, so water left there counts for nothing."]
+
+
+def _cautions(replay: Replay, search: Search) -> Iterator[str]:
+    """Of a valid plan."""
+    problem, aim = replay.problem, search.aim
+    yield from (breach["message"] for breach in replay.breaches)
+    if resting := [name for name in problem.in_blocks if problem.inputs.elements.plants[name].pumps]:
+        yield f"The pumps of {', '.join(resting)} rest: in tariff blocks only turbines are planned."
+    if problem.is_repair and (by_unit := dict.fromkeys(map(plant_of, replay.plan.discharge_m3s))):
+        yield f"The units of {', '.join(by_unit)} are to be loaded as in these results, to keep their own limits."
+    if search.forgone and aim.merit(search.forgone) > aim.merit(replay) + 0.01 * abs(aim.value(replay)):
+        yield "A better plan was seen, but could not be made to keep every limit: a valid one may exist."
 
 
 def spill_notes(replay: Replay) -> list[str]:

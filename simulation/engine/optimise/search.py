@@ -13,6 +13,7 @@ import numpy as np
 
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
+from simulation.engine.findings import Finding
 from simulation.engine.optimise.aims import Aim
 from simulation.engine.optimise.facts import Improvement, SearchFacts, Stop
 from simulation.engine.optimise.linear.draft import Draft, Stage
@@ -55,7 +56,8 @@ class Search:
         self.stopped: Stop = "rounds"
         self.programs = 0
         self.gave_way = False  # the last program could not keep all its requirements
-        self._spreads_slack = self._is_large = False
+        self.forgone: Replay | None = None  # the last plan that could not be made valid
+        self._spreads_slack = self._is_large = self._is_lenient = False
         self._solvers: dict[bool, Solver] = {}  # the last, by whether it chose units
         self._commitments: list[bytes] = []
 
@@ -63,27 +65,36 @@ class Search:
         """Returns the best valid plan, or else the last one, which breaks as little as it can."""
         hopeless = 0
         for number in range(MOST_ROUNDS):
-            merit = self.best_merit
             if self.best and self.must_stop():
                 break
+            merit = self.best_merit
             self.basin.measure_reaches(reference)
             chosen = self._step(reference, Stage(commits=True, margin=0.0)).replay
             cannot = self._spreads_slack = self.gave_way
             if self.best is reference and self._commitments[-1:] and self._commitments[-1] in self._commitments[:-1]:
-                break
+                return self._converged(reference)
             if not number:
                 self.basin.measure_reaches(chosen)
-            reference = self.settle(self._refine(chosen))
-            hopeless += (cannot + self.gave_way) * bool(reference.breaches)
-            is_last = self.aim.is_content(number + 1) if self.best else hopeless >= 4
-            if is_last or (number and self.best and self.best_merit - merit <= self._small(reference)):
-                break
-            reference = self.best if self.best and not reference.breaches else reference
-        else:
-            self.must_stop()
-            return self.best or as_carried_out(self.basin, reference)
-        self.stopped = "converged" if self.stopped == "rounds" else self.stopped
+            reference = self._made_valid(self._refine(chosen))
+            is_valid = self.is_valid(reference)
+            hopeless += 0 if is_valid else cannot + self.gave_way
+            is_spent = is_valid and number > 0 and self.best_merit - merit <= self._small(reference)
+            if is_spent or hopeless >= 4 or (self.best and self.aim.is_content(number + 1)):
+                return self._converged(reference)
+            reference = self.best if self.best and is_valid else reference
         return self.best or as_carried_out(self.basin, reference)
+
+    def _converged(self, last: Replay) -> Replay:
+        self.stopped = "converged" if self.stopped == "rounds" else self.stopped
+        return self.best or as_carried_out(self.basin, last)
+
+    def _made_valid(self, replay: Replay) -> Replay:
+        replay = self.settle(replay)
+        if not self.is_valid(replay) and not self.basin.problem.is_repair:
+            self._is_lenient = True
+            replay = self.consider(replay)
+        self.forgone = self.forgone if self.is_valid(replay) else replay
+        return replay
 
     def must_stop(self) -> bool:
         limit_s = self.basin.problem.inputs.scenario.time_limit_s or math.inf
@@ -96,7 +107,7 @@ class Search:
     def consider(self, replay: Replay) -> Replay:
         """Keeps a plan if it is valid and the best. It must do all that it orders."""
         for _ in range(3):
-            if replay.breaches or not unmet_orders(self.basin, replay):
+            if self._breaches(replay) or not unmet_orders(self.basin, replay):
                 break
             replay = as_carried_out(self.basin, replay)
         if self.is_valid(replay) and (merit := self.aim.merit(replay)) > self.best_merit:
@@ -106,7 +117,17 @@ class Search:
         return replay
 
     def is_valid(self, replay: Replay) -> bool:
-        return not (replay.breaches or unmet_orders(self.basin, replay))
+        return not (self._breaches(replay) or unmet_orders(self.basin, replay))
+
+    def _breaches(self, replay: Replay) -> list[Finding]:
+        """Where settling cannot hit a final level, a miss of under a millimetre is forgiven, and told of."""
+        pools = self.basin.problem.inputs.elements.reservoirs
+        near_m = {name: min(1e-3, 1e-4 * (pool.max_level_m - pool.min_level_m)) for name, pool in pools.items()}
+        return [
+            each
+            for each in replay.breaches
+            if not (self._is_lenient and each["rule"] == "final_level_m" and each["amount"] < near_m[each["element"]])
+        ]
 
     def settle(self, reference: Replay, *, by_power: bool = False) -> Replay:
         """Newton's method on the breaches. Where they persist, the margins are widened."""

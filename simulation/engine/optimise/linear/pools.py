@@ -32,7 +32,7 @@ class Pool:
             gates_m3s = draft.gates_m3s[name] = draft.program.variable()
             ordered_m3s = draft.problem.given("release_m3s", name)
             draft.program.hold(gates_m3s - draft.served(ordered_m3s, before_m3s), 0.0)
-            draft.program.charge(gates_m3s * SPILL_COST)
+            draft.program.charge(gates_m3s * (2 * SPILL_COST))  # so that a crest is left to do its work
             self._limit_gates(gates_m3s, before_m3s)
             change_m3s = gates_m3s - before_m3s
             automatic = [gate for gate in self.gates if gate.drive == Drive.AUTOMATIC]

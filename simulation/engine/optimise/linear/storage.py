@@ -12,8 +12,8 @@ from simulation.engine.optimise.linear.draft import SPILL_COST, Draft
 from simulation.engine.optimise.linear.expression import Expression, Numbers
 
 _MOST_POINTS = 12
-_SWIFT = 4.0
-"""A pool that evens out so many times in a step all but forgets its start, which would make the program singular."""
+_LEAST_MEMORY = 0.02
+"""The share of a change that a pool is taken to keep for a step. Less would make the program all but singular."""
 
 
 class Store:
@@ -55,7 +55,8 @@ def standing_change(draft: Draft, store: Store, gates: list[Gate]) -> Expression
         slope = store.slope(_flows_m3s(store.spec.leakage, store.level_m(above))[0])
         at_end_m3s[f"{store.name}.leakage_m3s"], rate = store.change * slope, rate + slope
     rate = np.maximum(rate * draft.step_shares, 1e-4)
-    end_weight = np.where(rate < _SWIFT, -1 / np.expm1(-rate) - 1 / rate, 1.0)
+    forgotten = np.minimum(-np.expm1(-rate), np.maximum(1 - _LEAST_MEMORY, rate / (1 + rate)))
+    end_weight = 1 / forgotten - 1 / rate
     for column, gain_m3s in at_end_m3s.items():
         draft.shift(column, gain_m3s * end_weight + gain_m3s.before() * (1 - end_weight))
     return sum((draft.change(column) for column in at_end_m3s), draft.nothing)

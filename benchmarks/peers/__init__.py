@@ -1,1 +1,0 @@
-"""Scripts that run in a peer's own Python. They import nothing of hisweb."""
