@@ -52,8 +52,8 @@ def main() -> int:
     load_engine(print)  # Compiling takes memory of its own.
     with tempfile.TemporaryDirectory() as name:
         folder, started = Path(name), time.perf_counter()
-        command = [sys.executable, "-m", "hisweb", "run", write_model(folder, options.members)]
-        process = subprocess.Popen([*command, "--out", folder / "out"], stdout=subprocess.DEVNULL)
+        command = [sys.executable, "-m", "hisweb", "run", str(write_model(folder, options.members))]
+        process = subprocess.Popen([*command, "--out", str(folder / "out")], stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             return 1
