@@ -17,6 +17,9 @@ from plants.engine.kernel.sharing import follows_inflow
 _MOST_NODES = 400
 _SURE_NODES = 24
 """After so many nodes a search asks for a little more gain from each further one."""
+_DEAR = 20.0
+"""Power lost in a dip is made up at the margin, which may take far more water than the mean. It is priced so many
+times as high, lest a loading that only seems good shut out the best."""
 
 
 @compiled
@@ -43,7 +46,9 @@ def allocate(site: Site, work: Work, cutoff: float) -> bool:
             above, below = min(above, least) if least > demand else above, max(below, most) if most < demand else below
             continue
         flow_m3s, power_mw = _fill(site, work)
-        bound, cost_per_mw = (-power_mw, 1.0) if follows_inflow(site.plant) else (flow_m3s, flow_m3s / power_mw)
+        bound, cost_per_mw = flow_m3s, _DEAR * flow_m3s / power_mw
+        if follows_inflow(site.plant):
+            bound, cost_per_mw = -power_mw, 1.0
         margin = GAIN * abs(bound) * max(1.0, node - _SURE_NODES)
         if bound >= cutoff - margin:
             continue
