@@ -23,6 +23,7 @@ from simulation.engine.simulate import simulate
 DAYS = 365
 REPEATS = 15
 TARGET_S = 0.1
+PUBLISHED = [0, 0, 0, 0, 1, 1]
 
 Data = dict[str, Any]
 
@@ -38,10 +39,20 @@ def unit(design: Data, wear: float) -> Data:
 
 def year(facts: Data, kinds: list[int], wear: float = 0.0, inflow_share: float = 1.0) -> Inputs:
     """Each unit is of one of the two published kinds, and less efficient by `wear` than the one before."""
-    designs = [facts["unit_types"][kind] for kind in kinds]
     loads_mw = np.outer(np.random.default_rng(6).uniform(0.8, 0.98, DAYS), facts["load"])
     loads_mw *= np.random.default_rng(7).uniform(0.98, 1, loads_mw.shape)
     inflow_m3s = inflow_share * np.repeat(loads_mw.mean(axis=1), 24) * 1.6  # about the water that the day needs
+    run = {"end": "2027-01-01", "inflow_m3s": {"pool": inflow_m3s.tolist()}}
+    return _inputs(facts, kinds, wear, run, {"mode": "uniform_power", "power_mw": loads_mw.ravel().tolist()})
+
+
+def published_day(facts: Data) -> Inputs:
+    run = {"end": "2026-01-02", "inflow_m3s": {"pool": facts["inflow"]}}
+    return _inputs(facts, PUBLISHED, 0.0, run, {"mode": "optimal_power", "power_mw": facts["load"]})
+
+
+def _inputs(facts: Data, kinds: list[int], wear: float, run: Data, operation: Data) -> Inputs:
+    designs = [facts["unit_types"][kind] for kind in kinds]
     volumes_hm3 = [facts["v_min"], facts["v_max"]]
     *limits_m, start_m = np.polyval(facts["forebay_poly"][::-1], [*volumes_hm3, facts["v_initial"]]).tolist()
     outflows_m3s = [0, 5000]
@@ -60,21 +71,14 @@ def year(facts: Data, kinds: list[int], wear: float = 0.0, inflow_share: float =
             f"A{at + 1}": unit(design, at * wear) | {"conduit": f"P{at + 1}"} for at, design in enumerate(designs)
         },
     }
-    scenario = {
-        "start": "2026-01-01",
-        "end": "2027-01-01",
-        "step": "1h",
-        "initial_level_m": {"pool": start_m},
-        "inflow_m3s": {"pool": inflow_m3s.tolist()},
-        "operation": {"plant": {"mode": "uniform_power", "power_mw": loads_mw.ravel().tolist()}},
-    }
+    scenario = {"start": "2026-01-01", "step": "1h", "initial_level_m": {"pool": start_m}} | run
     data = {
         "synthetic": True,
         "reservoirs": {"pool": pool},
         "plants": {"plant": plant},
-        "scenarios": {"year": scenario},
+        "scenarios": {"run": scenario | {"operation": {"plant": operation}}},
     }
-    return gather(validate(Model, data), "year", UploadedFiles({}))
+    return gather(validate(Model, data), "run", UploadedFiles({}))
 
 
 def measure(name: str, inputs: Inputs) -> float:
@@ -94,13 +98,12 @@ def main() -> int:
         print(f"Skipped: {reference_data.ABSENT}.")
         return 0
     facts = json.loads((reference_data.FOLDER / "hill_charts" / "six_unit_plant.json").read_text(encoding="utf-8"))
-    published = [0, 0, 0, 0, 1, 1]
     print(f"{24 * DAYS} hours in Mode 3, {REPEATS} warm runs each, Python {platform.python_version()}\n")
     print("| Plant | Best (ms) | Median (ms) | Best CPU (ms) | Energy (GWh) | Fulfilment |\n|---|---|---|---|---|---|")
-    best_s = measure("4 + 2 units, as published", year(facts, published))
+    best_s = measure("4 + 2 units, as published", year(facts, PUBLISHED))
     measure("6 like units", year(facts, [0] * 6))
-    measure("6 unlike units", year(facts, published, wear=0.002))
-    measure("4 + 2 units, short of water", year(facts, published, inflow_share=0.7))
+    measure("6 unlike units", year(facts, PUBLISHED, wear=0.002))
+    measure("4 + 2 units, short of water", year(facts, PUBLISHED, inflow_share=0.7))
     print(f"\nThe published plant {'meets' if best_s < TARGET_S else 'misses'} the target of {TARGET_S} s.")
     return int(best_s >= TARGET_S)
 

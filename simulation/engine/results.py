@@ -12,6 +12,7 @@ from hydrology.engine.kernel.records import Floats
 from simulation.engine.balance import Balance
 from simulation.engine.breaches import CheckedBound
 from simulation.engine.calibrate.facts import CalibrationFacts
+from simulation.engine.dispatch.facts import DispatchFacts
 from simulation.engine.ensemble.facts import EnsembleFacts
 from simulation.engine.finding_groups import PAGE, Group, Kind, grouped
 from simulation.engine.findings import Finding
@@ -40,7 +41,7 @@ class RiverFacts(TypedDict):
     balance: Balance
 
 
-class Outline(HydraulicsFacts, SchedulingFacts, CalibrationFacts, EnsembleFacts):
+class Outline(DispatchFacts, HydraulicsFacts, SchedulingFacts, CalibrationFacts, EnsembleFacts):
     """The part of a summary that does not grow with the number of steps."""
 
     status: Literal["ok", "infeasible"]

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from simulation.engine.dispatch.comparison import add_comparisons
 from simulation.engine.inputs import Inputs
 from simulation.engine.results import Results
 from simulation.engine.simulate import load_engine, simulate
@@ -13,7 +14,9 @@ _PACKAGES = {"check_plan": "optimise", "optimise": "optimise", "calibrate": "cal
 def perform(inputs: Inputs, watch: Watch) -> Results:
     load_engine(watch.tell, inputs)
     if inputs.scenario.task == "simulate":
-        return simulate(inputs, watch.advance)
+        simulated = simulate(inputs, watch.advance)
+        add_comparisons(inputs, simulated)
+        return simulated
     package = "ensemble" if inputs.scenario.has_members else _PACKAGES[inputs.scenario.task]
     results: Results = import_module(f"simulation.engine.{package}.task").perform(inputs, watch)
     return results

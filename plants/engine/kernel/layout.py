@@ -221,6 +221,7 @@ class Plant:
     has_branches: bool  # conduits that feed several of the units, but not all
     plans_ahead: bool
     only_count: int  # the number of units that must run, or NONE
+    loads_equally: bool  # only the set of units is chosen
     power_row: int
     reserve_row: int
     volume_row: int  # a fixed volume in the first step of its period, and NaN in the others; or NONE

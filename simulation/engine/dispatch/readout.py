@@ -23,7 +23,7 @@ def dispatch_columns(arrays: Arrays, name: str) -> dict[str, Floats]:
         return {"switching_m3s": switching_m3s}
     equal_m3s = arrays.mean(dispatch_rows(name), DispatchOutput.EQUAL_M3S)
     saved_m3s = equal_m3s - (arrays.mean(name, PlantOutput.DISCHARGE_M3S) - switching_m3s)
-    saved_m3s[np.abs(saved_m3s) <= 1e-8 * equal_m3s] = 0.0
+    saved_m3s[np.abs(saved_m3s) <= 1e-6 * equal_m3s] = 0.0
     return {"switching_m3s": switching_m3s, "equal_loading_m3s": equal_m3s, "saved_m3s": saved_m3s}
 
 

@@ -151,7 +151,7 @@ def load_quickly(site: Site, work: Work, members: int) -> None:
 def refine(site: Site, work: Work, members: int) -> None:
     """From the trial under way: sample, allocate and try, for as long as that promises a gain."""
     search, nearest, own_cost = work.search, math.inf, math.inf
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(0 if site.plant.loads_equally else _MOST_ROUNDS):
         cutoff = math.inf
         if _miss(site) == 0.0 and running_set(site) == members:
             own_cost = cutoff = _cost(site)
