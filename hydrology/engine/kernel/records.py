@@ -6,6 +6,7 @@ dtype, and mypy the field names. Kernels receive a record by reference and may w
 
 from collections.abc import Iterator
 from functools import cache
+from operator import itemgetter
 from typing import Any, Protocol, TypeAlias, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
@@ -34,6 +35,17 @@ def dtype_of(layout: type) -> np.dtype[Any]:
     return np.dtype([(name, kinds[kind]) for name, kind in get_type_hints(layout).items()], align=True)
 
 
+def _field(name: str) -> property:
+    return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))
+
+
+@cache
+def _with_attributes(layout: type) -> np.dtype[Any]:
+    """NumPy's own record type has fields as attributes too, and takes ten times as long over them."""
+    fields = {name: _field(name) for name in get_type_hints(layout)}
+    return np.dtype((type(layout.__name__, (np.void,), fields | {"__slots__": ()}), dtype_of(layout)))
+
+
 def records(layout: type[R], count: int) -> Records[R]:
     """`count` zeroed records with the fields of `layout`."""
-    return cast(Records[R], np.zeros(count, dtype_of(cast(type, layout))).view(np.recarray))
+    return cast(Records[R], np.zeros(count, _with_attributes(cast(type, layout))))

@@ -10,7 +10,7 @@ import math
 from hydrology.engine.kernel.curves import between
 from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE, Records
-from plants.engine.kernel.dispatch.workspace import GAIN, MOST_DEPTH, Lane, Point, Work
+from plants.engine.kernel.dispatch.workspace import MOST_DEPTH, Lane, Point, Work
 from plants.engine.kernel.layout import TOLERANCE, Site
 from plants.engine.kernel.sharing import follows_inflow
 
@@ -23,17 +23,17 @@ times as high, lest a loading that only seems good shut out the best."""
 
 
 @compiled
-def allocate(site: Site, work: Work, cutoff: float) -> bool:
-    """Whether a loading meets the demand at a cost below `cutoff`; it is left in the lanes' `best`.
+def allocate(site: Site, work: Work, cutoff: float, gain: float) -> float:
+    """The cost of the best loading that meets the demand, to within the share `gain`; or `cutoff`, if that is less.
 
-    Their `above` and `below` are the nearest loadings that miss the demand, or NaN.
+    The loading is left in the lanes' `best`. Their `above` and `below` are the nearest loadings that miss the demand, or NaN.
     """
     lanes, demand = work.lanes, site.plant.demand
     for index in range(len(lanes)):
         lanes[index].low = lanes[index].high = NONE
         lanes[index].above = lanes[index].below = math.nan
         work.spans[index].low, work.spans[index].high = 0, lanes[index].count - 1
-    found, depth, above, below = False, 1, math.inf, -math.inf
+    depth, above, below = 1, math.inf, -math.inf
     for node in range(_MOST_NODES):
         if depth == 0:
             break
@@ -49,18 +49,18 @@ def allocate(site: Site, work: Work, cutoff: float) -> bool:
         bound, cost_per_mw = flow_m3s, _DEAR * flow_m3s / power_mw
         if follows_inflow(site.plant):
             bound, cost_per_mw = -power_mw, 1.0
-        margin = GAIN * abs(bound) * max(1.0, node - _SURE_NODES)
+        margin = gain * abs(bound) * max(1.0, node - _SURE_NODES)
         if bound >= cutoff - margin:
             continue
         dipping, point, dips_mw = _deepest_dip(work)
         if bound + dips_mw * cost_per_mw < cutoff:
-            found, cutoff = True, bound + dips_mw * cost_per_mw
+            cutoff = bound + dips_mw * cost_per_mw
             for lane in lanes:
                 lane.best = lane.at + lane.share
         if bound < cutoff - margin and depth + 2 <= MOST_DEPTH:
             _split(work, depth, dipping, point)
             depth += 2
-    return found
+    return cutoff
 
 
 @compiled
@@ -75,6 +75,8 @@ def _open(site: Site, work: Work, depth: int) -> tuple[float, float]:
     for index in range(len(work.lanes)):
         lane, span = work.lanes[index], work.spans[depth * len(work.lanes) + index]
         if not lane.is_member:
+            idle_m3s = lane.frozen_m3s * follows_inflow(site.plant)
+            least, most = least + idle_m3s, most + idle_m3s
             continue
         if span.low > span.high:
             return math.inf, math.inf
@@ -122,11 +124,13 @@ def _start(site: Site, work: Work, at_top: bool) -> tuple[float, float, float]:
         branch.discharge_m3s = 0.0
     for index in range(len(work.lanes)):
         lane = work.lanes[index]
+        discharge_m3s = lane.frozen_m3s  # of one that idles
         if lane.is_member:
             lane.at, lane.share = lane.high if at_top else lane.low, 0.0
             point = work.points[lane.first + lane.at]
-            flow_m3s, power_mw = flow_m3s + point.discharge_m3s, power_mw + point.power_mw
-            _pass_through_branches(site, work, index, point.discharge_m3s)
+            discharge_m3s, power_mw = point.discharge_m3s, power_mw + point.power_mw
+        flow_m3s += discharge_m3s
+        _pass_through_branches(site, work, index, discharge_m3s)
     for branch in work.branches:
         lost_mw += branch.weight * branch.discharge_m3s * (branch.discharge_m3s**2 - branch.frozen_m3s**2)
     return flow_m3s, power_mw, lost_mw

@@ -12,7 +12,8 @@ from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE, Floats, Records
 from plants.engine.kernel.dispatch.candidates import Codes, add_code, list_codes
 from plants.engine.kernel.dispatch.choosing import choose
-from plants.engine.kernel.dispatch.loading import begin_search, kept_set, load_quickly
+from plants.engine.kernel.dispatch.foresight import foresee_set
+from plants.engine.kernel.dispatch.loading import begin_search, kept_set
 from plants.engine.kernel.dispatch.sets import code_of, locked_at, members_for, orders_at
 from plants.engine.kernel.dispatch.switching import ready_after, switching_losses
 from plants.engine.kernel.dispatch.workspace import MOST_SETS, Work, has, size
@@ -100,12 +101,11 @@ def _weigh_set(site: Site, work: Work, plan: Plan, members: int, step_h: float) 
     faults = _IDLE_MUST * size(search.must & ~members)
     if 1.15 * most_mw < plant.demand and members != 0:
         return faults + _UNMET_KWH * math.ceil(1e3 * (plant.demand - most_mw) * step_h), 0.0, 0.0
-    begin_search(search)
-    load_quickly(site, work, members)
-    if math.isinf(search.miss) or kept_set(site) != members:
+    flow_m3s, miss_mw, lack_mw = foresee_set(site, work, members)
+    if math.isinf(flow_m3s):
         return _NO_WAY, 0.0, 0.0
-    faults += _UNMET_KWH * math.ceil(1e3 * search.miss * step_h) + math.ceil(1e3 * search.lack_mw * step_h)
-    return faults, plant.kept_running_m3s, 3600.0 * plant.kept_running_m3s / plant.kept_running_mw if members else 0.0
+    faults += _UNMET_KWH * math.ceil(1e3 * miss_mw * step_h) + math.ceil(1e3 * lack_mw * step_h)
+    return faults, flow_m3s, 3600.0 * flow_m3s / (plant.demand - miss_mw) if members else 0.0
 
 
 @compiled

@@ -3,11 +3,11 @@
 import math
 
 from hydrology.engine.kernel.curves import between
-from hydrology.engine.kernel.jit import compiled, inlined
+from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE
 from plants.engine.kernel.dispatch.allocation import allocate
 from plants.engine.kernel.dispatch.samples import power_at, sample, take_side_of_zones
-from plants.engine.kernel.dispatch.workspace import Search, Work, has, size
+from plants.engine.kernel.dispatch.workspace import GAIN, Search, Work, has, size
 from plants.engine.kernel.layout import TOLERANCE, Reason, Site
 from plants.engine.kernel.reserve import most_power
 from plants.engine.kernel.sharing import follows_inflow
@@ -71,8 +71,8 @@ def _cost(site: Site) -> float:
     return -site.plant.running_mw if follows_inflow(site.plant) else site.plant.running_m3s
 
 
-@inlined
-def _lack_of_reserve(site: Site, reserve_mw: float) -> float:
+@compiled
+def lack_of_reserve(site: Site, reserve_mw: float) -> float:
     lack_mw = reserve_mw
     for unit in site.units:
         if reserve_mw > 0.0 and (unit.running or unit.idles):
@@ -90,7 +90,7 @@ def judge(site: Site, search: Search) -> None:
     if miss < 0.0 and members != 0:
         search.above = min(search.above, plant.demand - miss if unmet == 0 else math.inf)
         return
-    lack_mw = _lack_of_reserve(site, search.reserve_mw)
+    lack_mw = lack_of_reserve(site, search.reserve_mw)
     if unmet != search.unmet:
         is_better = unmet < search.unmet
     elif abs(miss - search.miss) > TOLERANCE * plant.demand:
@@ -105,12 +105,17 @@ def judge(site: Site, search: Search) -> None:
 
 
 @compiled
-def _try(site: Site, work: Work, members: int, which: int) -> None:
-    """Run a set with equal loads, or with one of the last allocation's outcomes, and judge it."""
+def begin_set(site: Site, members: int) -> None:
     guess_m3s = site.plant.demand * (1.0 if follows_inflow(site.plant) else site.plant.last_m3s_per_mw)
     for index in range(len(site.units)):
         site.units[index].running, site.units[index].order = has(members, index), 0.0
     begin_trial(site, guess_m3s)
+
+
+@compiled
+def _try(site: Site, work: Work, members: int, which: int) -> None:
+    """Run a set with equal loads, or with one of the last allocation's outcomes, and judge it."""
+    begin_set(site, members)
     for index in range(len(site.units)):
         unit, lane = site.units[index], work.lanes[index]
         if which != _EQUAL and unit.running:
@@ -138,16 +143,6 @@ def load_set(site: Site, work: Work, members: int) -> None:
 
 
 @compiled
-def load_quickly(site: Site, work: Work, members: int) -> None:
-    """For looking ahead: like units that keep out of their zones are taken to share equally."""
-    is_plain = site.plant.set_count == len(site.units) + 1
-    if is_plain:
-        load_equally(site, work, members)
-    if not is_plain or site.plant.reasons & Reason.FORBIDDEN_ZONE:
-        load_set(site, work, members)
-
-
-@compiled
 def refine(site: Site, work: Work, members: int) -> None:
     """From the trial under way: sample, allocate and try, for as long as that promises a gain."""
     search, nearest, own_cost = work.search, math.inf, math.inf
@@ -159,7 +154,7 @@ def refine(site: Site, work: Work, members: int) -> None:
                 cutoff = (own_cost + min(search.cost, own_cost)) / 2.0
         if sample(site, work, members) != members:
             return
-        if allocate(site, work, cutoff):
+        if allocate(site, work, cutoff, GAIN) < cutoff:
             _try(site, work, members, _BEST)
             continue
         if math.isfinite(cutoff):
