@@ -4,7 +4,15 @@ import math
 
 from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import NONE, Floats
-from plants.engine.kernel.dispatch.loading import is_content, load_equally, load_set, recall, refine, running_set
+from plants.engine.kernel.dispatch.loading import (
+    is_content,
+    load_equally,
+    load_set,
+    recall,
+    refine,
+    running_set,
+    try_other_branch_flows,
+)
 from plants.engine.kernel.dispatch.ranking import rank_sets
 from plants.engine.kernel.dispatch.samples import sample
 from plants.engine.kernel.dispatch.sets import members_for
@@ -37,6 +45,8 @@ def choose(site: Site, work: Work, ready_s: Floats) -> None:
             and size(search.must & ~members) <= search.unmet
         ):
             load_set(site, work, members)
+    if is_content(search):
+        try_other_branch_flows(site, work)
 
 
 @compiled

@@ -14,6 +14,7 @@ from plants.engine.kernel.sharing import follows_inflow
 from plants.engine.kernel.trials import begin_trial, finish_trial, keep_trial
 
 _MOST_ROUNDS = 8
+_TILT = 0.08
 _EQUAL, _BEST, _ABOVE, _BELOW = 0, 1, 2, 3
 
 
@@ -166,3 +167,20 @@ def refine(site: Site, work: Work, members: int) -> None:
         if not abs(_miss(site)) < nearest * (1.0 - 1e-6):
             return
         nearest = abs(_miss(site))
+
+
+@compiled
+def try_other_branch_flows(site: Site, work: Work) -> None:
+    """The branches' cost is exact only near their present flows, which may hide a slightly better loading far off.
+
+    So the kept set is loaded again with each branch made a little dearer, and a little cheaper.
+    """
+    for turn in range(2 * len(work.branches) * (not site.plant.loads_equally)):
+        recall(site)
+        members, branch = running_set(site), work.branches[turn // 2]
+        if not 1 < site.conduits[turn // 2].unit_count < len(site.units) or sample(site, work, members) != members:
+            continue
+        branch.weight *= 1.0 + _TILT * (1 - 2 * (turn % 2))
+        if size(members) > 1 and math.isfinite(allocate(site, work, math.inf, GAIN)):
+            _try(site, work, members, _BEST)
+            refine(site, work, members)
