@@ -83,7 +83,8 @@ def one_load_at_a_time(title: str, plant: Data) -> float:
         (own_s, own), (peer_s, peer) = best_of(inputs), best_of(in_mode_3(inputs))
         if own.summary["shortfalls"]:
             raise RuntimeError(own.summary["shortfalls"][0]["message"])
-        times_s, equal_s = [*times_s, own_s], [*equal_s, peer_s]
+        times_s.append(own_s)
+        equal_s.append(peer_s)
         savings += [1 - water_hm3(own) / water_hm3(peer)] * (not peer.summary["shortfalls"])
     cells = f"{1e3 * np.median(times_s):.1f} ms, at most {1e3 * max(times_s):.1f} | {sum(times_s) / sum(equal_s):.1f}"
     print(f"| {title} | {cells} | {np.mean(savings):.3%} |")
@@ -110,9 +111,8 @@ def main() -> int:
         facts = json.loads((reference_data.FOLDER / "hill_charts" / "six_unit_plant.json").read_text(encoding="utf-8"))
         whole_run("The published six units, their 24 loads", six_units.published_day(facts))
     misses = slowest_s >= ONE_LOAD_TARGET_S or year_s >= YEAR_TARGET_S
-    print(
-        f"\nThe targets of {ONE_LOAD_TARGET_S} s a load and {YEAR_TARGET_S} s a year are {'missed' if misses else 'met'}."
-    )
+    targets = f"{ONE_LOAD_TARGET_S} s a load and {YEAR_TARGET_S} s a year"
+    print(f"\nThe targets of {targets} are {'missed' if misses else 'met'}.")
     return int(misses)
 
 

@@ -8,7 +8,7 @@ from frontend import facts
 from frontend.facts import Facts
 from frontend.figures.curves import Plot
 from frontend.figures.river_curves import node_plots, reach_plots, reservoir_plots, structure_plot, tailwater_plots
-from frontend.figures.unit_charts import OperatingPoints, conduit_plot, unit_plots
+from frontend.figures.unit_charts import OperatingPoints, conduit_plots, unit_plots
 from hydrology.engine.clock import HOUR_S
 from hydrology.engine.dated_tables import Dated
 from hydrology.engine.kernel.records import Floats
@@ -81,12 +81,11 @@ def _plots(system: System, model: Model, address: Address) -> list[Plot]:
         case "users":
             return []
         case "plants":
-            conduits = [conduit_plot(name, conduit, element) for name, conduit in element.conduits.items()]
-            return tailwater_plots(model.tailwater(element)) + conduits
+            return tailwater_plots(model.tailwater(element)) + conduit_plots(list(element.conduits), element)
         case "units":
             return unit_plots(element, operating_points(system, address, element) if element.has_turbine else None)
         case "conduits":
-            return [conduit_plot(address.name, element, owner)]
+            return conduit_plots([address.name], owner)
     return [structure_plot("Discharge by level", element, owner)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from frontend.blocks import Block, Verdict
 from frontend.calibration_blocks import calibration_blocks
+from frontend.dispatch_blocks import dispatch_blocks
 from frontend.ensemble_blocks import ensemble_blocks
 from frontend.schedule_blocks import schedule_blocks
 from frontend.tariff_blocks import tariff_blocks
@@ -16,6 +17,7 @@ _MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
     ensemble_blocks,
     schedule_blocks,
     tariff_blocks,
+    dispatch_blocks,
 ]
 
 

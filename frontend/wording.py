@@ -21,6 +21,9 @@ _MODE_WORDS = {
     "run_of_river_optimum": "run of river, at the optimum",
     "unit_power": "each unit's power",
     "unit_discharge": "each unit's discharge",
+    "target_level": "Target level",
+    "optimal_power": "Optimal power: a load with the least water",
+    "fixed_volume": "Fixed volume: the most energy from it",
 }
 TASK_TITLES = {
     "simulate": "Simulate",
@@ -83,7 +86,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def mode_title(mode: str) -> str:
-    return f"Mode {MODES[mode].value}: {_MODE_WORDS[mode]}" if mode in MODES else mode.replace("_", " ").capitalize()
+    return (
+        f"Mode {MODES[mode].value}: {_MODE_WORDS[mode]}" if mode in MODES else _MODE_WORDS.get(mode, mode.capitalize())
+    )
 
 
 def task_title(task: str) -> str:

@@ -38,6 +38,25 @@ class Plot:
         """With a dot for each row, while they can be told apart."""
         return self.line(xs, ys, name, role, mode="lines+markers" if np.size(xs) <= 60 else "lines", **style)
 
+    def contours(self, flows_m3s: ArrayLike, heads_m: ArrayLike, mesh: ArrayLike, unit: str, role: str) -> "Plot":
+        """`mesh` has a row for each head."""
+        trace = {
+            "type": "contour",
+            "x": listed(flows_m3s),
+            "y": listed(heads_m),
+            "z": listed(mesh),
+            "ncontours": 24,
+            "connectgaps": False,
+            "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 11}},
+            "line": {"width": 1},
+            "hoverongaps": False,
+            "hovertemplate": f"%{{x:.4g}} m³/s, %{{y:.4g}} m: %{{z:.4g}} {unit}<extra></extra>",
+            "showlegend": False,
+            "meta": {"role": role},
+        }
+        self.traces.append(trace)
+        return self
+
     def level(self, level_m: float, name: str) -> "Plot":
         label = {"text": name, "textposition": "start", "yanchor": "bottom", "font": {"size": 11}}
         ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": level_m, "y1": level_m}

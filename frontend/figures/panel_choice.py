@@ -102,6 +102,8 @@ class Panels:
         match self.subjects.get(element):
             case "plant" if rule == "target_level":
                 return f"{self.summary['plants'][element]['reservoir']}.level_m"
+            case "plant" if rule == "reserve":
+                return f"{element}.reserve_mw"
             case "plant" if group["worst"]["unit"] != "hm³":
                 return f"{element}.running_power_mw" if group["worst"]["unit"] == "MW" else self._output(element)
             case "reservoir" if rule in ("min_level_m", "max_level_m"):

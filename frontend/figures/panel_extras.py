@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from frontend.figures.dispatch_panels import add_dispatch
 from frontend.figures.panel_choice import Panel, Panels
 from frontend.figures.schedule_panels import add_schedule
 from frontend.figures.study_panels import add_before, add_fans
@@ -10,6 +11,7 @@ from frontend.figures.study_panels import add_before, add_fans
 _EXTRAS: list[Callable[[Panels, str, list[Panel]], None]] = [
     # Each may add to a subject's panels, or append some. Links count on the order of those that are there.
     add_schedule,
+    add_dispatch,
     add_before,
     add_fans,
 ]

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frontend.figures.curves import Plot, listed
+from frontend.figures.curves import Plot
 from frontend.figures.river_curves import FLOW
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.tables import Curve
 from plants.engine.grid import ANY_DISCHARGE_M3S, ANY_HEAD_M
 from plants.engine.kernel.layout import Surface
 from plants.engine.kernel.turbine import HIGHEST, LOWEST, MOST_EFFICIENT, WATER_WEIGHT_MN_M3
-from plants.engine.spec import Conduit, ForbiddenZone, Plant, Unit
+from plants.engine.spec import ForbiddenZone, Plant, Unit
 
 _MESH = 90
 _BOUNDS = {
@@ -32,10 +32,14 @@ class OperatingPoints:
     head_m: Floats
 
 
+def chart_plot(unit: Unit, points: OperatingPoints | None) -> Plot | None:
+    """None where nothing tells at what heads to draw it."""
+    heads_m = _heads_m(unit, points) if unit.has_turbine else None
+    return None if heads_m is None else _Chart(unit, heads_m).plot(points)
+
+
 def unit_plots(unit: Unit, points: OperatingPoints | None = None) -> list[Plot]:
-    plots = []
-    if unit.has_turbine and (heads_m := _heads_m(unit, points)) is not None:
-        plots.append(_Chart(unit, heads_m).plot(points))
+    plots = [chart] if (chart := chart_plot(unit, points)) else []
     if not isinstance(curve := unit.efficiency, float | None) and curve.head_m is None:
         plots.append(Plot("Turbine efficiency", FLOW, "Efficiency").table(curve.discharge_m3s, curve.efficiency))
     if table := unit.specific_consumption:
@@ -55,11 +59,17 @@ def unit_plots(unit: Unit, points: OperatingPoints | None = None) -> list[Plot]:
     return plots
 
 
-def conduit_plot(name: str, conduit: Conduit, plant: Plant) -> Plot:
-    fed = [unit for unit in plant.turbines.values() if name in plant.path_to_intake(unit.conduit)]
-    most_m3s = sum(unit.load_bounds[3] for unit in fed)
-    flows_m3s = np.linspace(0, most_m3s if 0 < most_m3s < ANY_DISCHARGE_M3S else 100.0, 50)
-    return Plot(f"Head lost in {name}", FLOW, "Loss, m").line(flows_m3s, conduit.k_s2m5 * flows_m3s**2)
+def conduit_plots(names: list[str], plant: Plant) -> list[Plot]:
+    """One for each group of conduits that are alike."""
+    alike: dict[tuple[float, float], list[str]] = {}
+    for name in names:
+        fed = [unit for unit in plant.turbines.values() if name in plant.path_to_intake(unit.conduit)]
+        alike.setdefault((plant.conduits[name].k_s2m5, sum(unit.load_bounds[3] for unit in fed)), []).append(name)
+    plots = []
+    for (k_s2m5, most_m3s), own in alike.items():
+        flows_m3s = np.linspace(0, most_m3s if 0 < most_m3s < ANY_DISCHARGE_M3S else 100.0, 50)
+        plots.append(Plot(f"Head lost in {', '.join(own)}", FLOW, "Loss, m").line(flows_m3s, k_s2m5 * flows_m3s**2))
+    return plots
 
 
 def _heads_m(unit: Unit, points: OperatingPoints | None) -> Floats | None:
@@ -102,7 +112,7 @@ class _Chart:
             plot.line(self.edges_m3s[:, MOST_EFFICIENT], self.heads_m, "best efficiency", "good", line={"width": 3})
         self._add_limits(plot)
         if points and len(points.head_m):
-            marker = {"size": 6, "opacity": 0.75}
+            marker = {"size": 6 if len(points.head_m) > 60 else 11, "opacity": 0.75}
             plot.line(points.discharge_m3s, points.head_m, points.title, mode="markers", marker=marker)
         return plot
 
@@ -115,21 +125,7 @@ class _Chart:
             return
         what, unit = ("Turbine power", "MW") if is_power else ("Turbine efficiency", "%")
         plot.note = f"Contours: {what.lower()}, {unit}. "
-        trace = {
-            "type": "contour",
-            "x": listed(flows_m3s),
-            "y": listed(self.heads_m),
-            "z": listed(mesh.round(3)),
-            "ncontours": 24,
-            "connectgaps": False,
-            "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 11}},
-            "line": {"width": 1},
-            "hoverongaps": False,
-            "hovertemplate": f"%{{x:.4g}} m³/s, %{{y:.4g}} m: %{{z:.4g}} {unit}<extra></extra>",
-            "showlegend": False,
-            "meta": {"role": "quiet"},
-        }
-        plot.traces.append(trace)
+        plot.contours(flows_m3s, self.heads_m, mesh.round(3), unit, "quiet")
         outline = self._ring(self.edges_m3s[:, LOWEST], self.edges_m3s[:, HIGHEST])
         plot.line(*outline, role="quiet", line={"width": 1}, hoverinfo="skip")
 

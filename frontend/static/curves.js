@@ -34,11 +34,23 @@
     }
   }
 
-  document.querySelectorAll(".curve").forEach(async (element) => {
-    const figure = await load(element);
-    element.dataset.note = figure.error ?? "";
-    if (figure.error) return;
-    await draw(element, figure);
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => draw(element, figure));
+  const figures = new WeakMap();
+  const boxes = (root) => root.querySelectorAll(".curve");
+
+  function start(root) {
+    boxes(root).forEach(async (element) => {
+      const figure = await load(element);
+      element.dataset.note = figure.error ?? "";
+      if (figure.error) return;
+      figures.set(element, figure);
+      await draw(element, figure);
+    });
+  }
+
+  start(document);
+  document.addEventListener("htmx:afterSettle", ({ detail }) => start(detail.target));
+  document.addEventListener("htmx:beforeCleanupElement", ({ target }) => figures.has(target) && Plotly.purge(target));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+    boxes(document).forEach((element) => figures.has(element) && draw(element, figures.get(element)));
   });
 })();

@@ -1,6 +1,6 @@
 from django.urls import path, register_converter
 
-from frontend.views import curve_uploads, elements
+from frontend.views import curve_uploads, dispatch, elements
 
 
 class NameConverter:
@@ -27,6 +27,9 @@ urlpatterns = [
     path(f"{_SYSTEM}new/<slug:section>/", elements.edit, name="element-new"),
     path(f"{_ELEMENT}new/<slug:part>/", elements.edit, name="element-new"),
     path(f"{_SYSTEM}reaches/<name:name>/pulse.json", elements.pulse, name="reach-pulse"),
+    path(f"{_SYSTEM}plants/<name:name>/calculator.html", dispatch.calculate, name="plant-calculator"),
+    path(f"{_SYSTEM}plants/<name:name>/charts.html", dispatch.charts, name="plant-charts"),
+    path(f"{_SYSTEM}plants/<name:name>/charts/<slug:chart>.csv", dispatch.chart_csv, name="plant-chart"),
     *(path(place, elements.detail, name="element") for place in (_ELEMENT, _PART)),
     *(path(f"{place}edit/", elements.edit, name="element-edit") for place in (_ELEMENT, _PART)),
     *(path(f"{place}delete/", elements.delete, name="element-delete") for place in (_ELEMENT, _PART)),

@@ -15,6 +15,7 @@ from rest_framework.exceptions import APIException, ValidationError
 
 from hisweb.logs import request_id
 from hydrology.engine.faults import Fault, InputError, KeyPath
+from simulation.at_once import EngineNotReadyError
 from simulation.outages import OUTAGES, is_disk_full, release_reserve
 
 MEDIA_TYPE = "application/problem+json"
@@ -33,6 +34,10 @@ def problem(status: int, detail: str, errors: Iterable[dict[str, Any]] = ()) -> 
 def handle(error: Exception, context: Any) -> HttpResponse | None:
     if isinstance(error, ValidationError):
         error = InputError(_faults(error.detail, ()))
+    if isinstance(error, EngineNotReadyError):
+        waiting = problem(503, str(error))
+        waiting["Retry-After"] = 10
+        return waiting
     if isinstance(error, InputError):
         return _of_input(error)
     if isinstance(error, Http404):

@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from hisweb.api.description import model_file, reference
 from hydrology.api.series import Issues, SeriesList, Values
 from simulation.api.comparison import Comparison
+from simulation.api.dispatch import Dispatch
 from simulation.api.elements import Curves, Elements
 from simulation.api.runs import Runs
 from simulation.api.scenarios import Scenarios
@@ -37,6 +38,10 @@ urlpatterns = [
     path(f"{_SYSTEM}elements/<path:path>/", Elements.as_view(_READ | _PUT | _DELETE), name="systems-element"),
     path(f"{_SYSTEM}curves/", Curves.as_view(_LIST), name="systems-curves"),
     path(f"{_SYSTEM}curves/<path:path>/", Curves.as_view(_READ | _PUT), name="systems-curve"),
+    path(f"{_SYSTEM}plants/<path:plant>/dispatch/", Dispatch.as_view({"get": "calculate"}), name="systems-dispatch"),
+    path(
+        f"{_SYSTEM}plants/<path:plant>/charts/<slug:chart>/", Dispatch.as_view({"get": "chart"}), name="systems-chart"
+    ),
     path("scenarios/", Scenarios.as_view(_LIST | _CREATE), name="scenarios-list"),
     path("scenarios/<int:pk>/", Scenarios.as_view(_READ | _PUT | _DELETE | _PATCH), name="scenarios-detail"),
     path("runs/", Runs.as_view(_LIST | _CREATE), name="runs-list"),

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -65,8 +65,6 @@ class Spec(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
-    reserved: ClassVar[tuple[str, ...]] = ()  # keys of the file format that this version cannot act on
-
     @classmethod
     def prepare(cls, data: Any, context: Any) -> Any:
         """Turn a short form into the full one before the keys are checked."""
@@ -87,9 +85,7 @@ class Spec(BaseModel):
     def _explain(cls, error: ErrorDetails) -> InitErrorDetails:
         """Word an error here, where the keys that would have been right are known."""
         cause = error.get("ctx", {}).get("error")
-        if error["type"] == "extra_forbidden" and error["loc"][-1] in cls.reserved:
-            cause = refusal("is not supported by this version of hisweb.")
-        elif error["type"] == "extra_forbidden":
+        if error["type"] == "extra_forbidden":
             known = [field.alias or key for key, field in cls.model_fields.items() if not field.exclude]
             cause = refusal(f"unknown key; {suggest(str(error['loc'][-1]), known)}")
         elif not isinstance(cause, InputError):

@@ -1,10 +1,11 @@
-"""Writing series as CSV."""
+"""Writing series and tables as CSV."""
 
 import csv
 import io
 import math
 
 from hydrology.engine.clock import iso_texts
+from hydrology.engine.kernel.records import Floats
 from hydrology.engine.series import Readings
 
 TIME_HEADING = "time"
@@ -25,4 +26,14 @@ def series_csv(columns: dict[str, Readings], *, synthetic: bool) -> str:
     first = next(iter(columns.values()))
     cells = [["" if math.isnan(value) else repr(value) for value in own.values.tolist()] for own in columns.values()]
     writer.writerows(zip(iso_texts(first.times, first.zone), *cells, strict=True))
+    return text.getvalue()
+
+
+def table_csv(columns: dict[str, Floats], *, synthetic: bool) -> str:
+    """The headings are quoted, since a spreadsheet that splits at semicolons would find a formula after one."""
+    text = io.StringIO()
+    text.write("# Synthetic data\n" * synthetic)
+    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerow(map(as_text, columns))
+    cells = (["" if math.isnan(value) else f"{value:.10g}" for value in own.tolist()] for own in columns.values())
+    csv.writer(text, lineterminator="\n").writerows(zip(*cells, strict=True))
     return text.getvalue()

@@ -1,5 +1,6 @@
 """Users' rules for which units run: unit charts and load coefficients (Vukosavić et al., section 3)."""
 
+import re
 from itertools import pairwise
 from typing import ClassVar, Literal
 
@@ -77,13 +78,14 @@ class Shares(Table):
 
     @property
     def coefficients(self) -> dict[str, list[float]]:
-        return self.model_extra or {}
+        """A download puts an apostrophe before a name that a spreadsheet would take for a formula."""
+        return {re.sub(r"^'(?=[-+=@])", "", unit): column for unit, column in (self.model_extra or {}).items()}
 
     def check(self) -> None:
         super().check()
         if (self.min_level_m is None) != (self.max_level_m is None):
             raise refusal("needs both of the columns min_level_m and max_level_m, or neither.")
-        for unit in self.coefficients:
+        for unit in self.model_extra or ():
             self.require_within(unit, 0, 1)
         ranges = self._ranges()
         for row, (min_level, max_level, min_power, max_power) in enumerate(ranges):

@@ -34,7 +34,9 @@ def with_curves_in_force(model: Model, scenario: str, start: int, end: int) -> t
                 swaps[path] = chosen.alone() | {key: getattr(table, key) for key in table.of_every_period}
     faults.raise_any()
     if swaps:
-        keys = model.model_copy(update={"scenarios": {scenario: model.scenarios[scenario]}}).dump()
+        keys = model.model_copy(
+            update={"scenarios": {name: own for name, own in model.scenarios.items() if name == scenario}}
+        ).dump()
         for path, own in swaps.items():
             holder: Any = keys
             for key in path[:-1]:

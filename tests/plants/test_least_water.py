@@ -14,6 +14,9 @@ from simulation.engine.simulate import simulate
 from tests.models import by_unit, near, run, run_plant, shortfalls
 from tests.plants.random_plants import SHARE, RandomPlant
 
+RESOLUTION = 1e-5
+"""Of the search: two loadings that differ by less are equally good to it."""
+
 # At 100 m each m³/s gives 0.981 MW times the efficiency.
 PEAKED = {"efficiency": {"discharge_m3s": [20, 80, 100], "efficiency": [0.7, 0.9, 0.85]}}
 FLAT = {"efficiency": 0.9, "min_power_mw": 30, "max_power_mw": 100}
@@ -68,7 +71,7 @@ def test_it_never_takes_more_than_equal_loading_or_any_variant(seed):
     met = np.isfinite(best_m3s)
     assert met.any()
     assert (least["fulfilment"][met] == 1).all()
-    assert np.max(least["discharge_m3s"] / best_m3s) <= 1 + 1e-6
+    assert np.max(least["discharge_m3s"] / best_m3s) <= 1 + RESOLUTION
 
 
 def test_the_better_unit_is_filled_first_and_the_saving_is_against_equal_loads():

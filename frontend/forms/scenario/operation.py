@@ -1,6 +1,6 @@
 """The controls for one plant's mode, and for all that any mode takes."""
 
-from frontend.forms.controls import Group, TableControl, When
+from frontend.forms.controls import Group, TableControl, When, shown_number, typed_number
 from frontend.forms.scenario.fields import ScenarioFields, field_name
 from frontend.forms.scenario.series import SeriesAt
 from frontend.wording import mode_title
@@ -10,13 +10,15 @@ from plants.engine.rules import Shares, UnitChart
 from simulation.systems import put
 
 _BY_ENERGY = ("daily_energy", "daily_energy_at_power")
-_BY_POWER = ("daily_energy_at_power", "uniform_power", "shared_power")
+_BY_POWER = ("daily_energy_at_power", "uniform_power", "shared_power", "optimal_power")
+_DISPATCHED = ("optimal_power", "fixed_volume")
 _CHOOSING = ("daily_energy_at_power", "uniform_power", "run_of_river", "run_of_river_optimum", "target_level")
 _AIMS = [("least_water", "for least water"), ("most_reserve", "for most spinning reserve"), ("chart", "by a chart")]
 _CHART_HELP = (
     "A row says: at this level, so many units run up to this power. "
     "For Modes 5 and 6 and a target level, head that column max_inflow_m3s."
 )
+_VALUE_HELP = "Weighs the cost of starts against water. By default the mean price, or 100."
 _SHARES_HELP = "A row for each range of power, with each unit's share of it. The two level columns may be left out."
 
 
@@ -29,7 +31,7 @@ class OperationControl:
         form.offered.add(self.path)
         name, mode = self.name, self.keys.get("mode")
         modes = [(own, mode_title(own)) for own in MODE_NAMES if plant.turbines or own in (*PUMPING_MODES, mode)]
-        pumping = "To pump, give a negative order in Mode 3, 7 or 8." if plant.pumps else ""
+        pumping = "To pump, give a negative order in Mode 3, 7 or 8, or for optimal power." if plant.pumps else ""
         self.group = Group(
             [Group([form.choice(name, "Mode", mode, [("", "none: a plan decides"), *modes], pumping)], size="wide")]
         )
@@ -40,6 +42,12 @@ class OperationControl:
             self._add_series(("power_mw", unit), f"Power of {unit}", ("unit_power",))
             self._add_series(("discharge_m3s", unit), f"Discharge of {unit}", ("unit_discharge",))
         self._add_series(("level_m",), "Target level", ("target_level",))
+        self._add_series(("volume_hm3",), "Volume in each day", ("fixed_volume",))
+        value = shown_number(self.keys.get("energy_value_eur_mwh"))
+        self.energy_value = form.text(
+            f"{name}-value", "Value of energy, EUR/MWh", value, _VALUE_HELP, inputmode="decimal"
+        )
+        self.group.items.append(Group([self.energy_value], when=When(name, _DISPATCHED), size="slim"))
 
         shares = self.keys.get("shares", {})
         columns = list(dict.fromkeys([*Shares.column_names(), *plant.turbines, *sorted(shares.keys() - {"beyond"})]))
@@ -79,6 +87,9 @@ class OperationControl:
         for modes, control in self.series:
             if mode in modes:
                 control.read(keys)
+        self.form.paths[(*self.path, "energy_value_eur_mwh")] = self.energy_value
+        if mode in _DISPATCHED and (value := self.form.typed(self.energy_value)):
+            own["energy_value_eur_mwh"] = typed_number(value)
         if mode == "shared_power":
             own["shares"] = self.shares.read((*self.path, "shares"))
         if mode in _CHOOSING:

@@ -3,6 +3,7 @@
 The pools are so vast that no case moves them, and each step puts them on that case's levels.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -37,6 +38,7 @@ _VAST = {
     "min_level_m": -2 * LEVEL_LIMIT_M,
     "max_level_m": 2 * LEVEL_LIMIT_M,
 }
+_WHEN = re.compile(r" in \d+ steps?, first at 19\S+ [\d:+]+")
 
 ByUnit = Mapping[str, ArrayLike]
 
@@ -90,7 +92,8 @@ class Outcome:
 
     @property
     def warnings(self) -> list[str]:
-        return cautions(self.arrays, self.columns)
+        """Without their steps and times, which mean nothing here."""
+        return [_WHEN.sub("", text) for text in cautions(self.arrays, self.columns)]
 
 
 @dataclass(frozen=True)
@@ -105,11 +108,8 @@ class Bench:
     def of(cls, topology: Topology, name: str) -> "Bench":
         given = topology.elements.plants[name]
         units = {key: unit.model_copy(update={"pump": None}) for key, unit in given.units.items() if unit.has_turbine}
-        keys = {key: getattr(given, key) for key in Plant.model_fields} | {
-            "units": units,
-            "to": None,
-            "tailwater": None,
-        }
+        keys: dict[str, Any] = {key: getattr(given, key) for key in Plant.model_fields}
+        keys |= {"units": units, "to": None, "tailwater": None}
         return cls(name, Plant.model_construct(**keys), topology.tailwater(given))
 
     @property
@@ -182,10 +182,13 @@ class Bench:
         levels_m = {pool: conditions.level_m, self._below: conditions.below_m}
         count, duration = max(map(np.size, (*series.values(), *levels_m.values()))), Duration.parse(step)
         clock = Clock(np.arange(count + 1) * (DAY_S if step == "1d" else HOUR_S), duration, "UTC")
+        operation: Any = mode.model_construct(mode=_MODE_NAMES[mode], **keys)
         scenario = Scenario.model_construct(
+            start="",
+            end="",
             step=step,
             head_at="start",
-            operation={name: mode.model_construct(mode=_MODE_NAMES[mode], **keys)},
+            operation={name: operation},
             outages=_periods(name, conditions.out, clock),
             must_run=_periods(name, conditions.must_run, clock),
         )

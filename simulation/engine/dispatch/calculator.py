@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from hydrology.engine.faults import FaultList, refusal, suggest
+from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import PoolBelow
 from hydrology.engine.schema import Amount, Name, Number, Spec
 from hydrology.engine.tables import Curve
@@ -146,7 +147,7 @@ def _set_up(model: Model, plant: str, question: Question) -> tuple[Bench, Condit
     )
 
 
-def _variant_loads(bench: Bench, load_mw: np.ndarray, conditions: Conditions, least: Outcome) -> list[VariantLoad]:
+def _variant_loads(bench: Bench, load_mw: Floats, conditions: Conditions, least: Outcome) -> list[VariantLoad]:
     ways = variants(bench, load_mw, conditions, least)
     flows_m3s = {name: None if np.isnan(own := way.discharge_m3s[0]) else float(own) for name, way in ways.items()}
     return [

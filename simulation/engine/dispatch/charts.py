@@ -20,6 +20,10 @@ LEVELS, HEADS, FLOWS, BANDS = 9, 13, 49, 3
 _SCAN, _FINE_SCAN = 160, 24
 
 
+def takes_level_below(model: Model, plant: str) -> bool:
+    return isinstance(model.tailwater(model.plants[plant]), PoolBelow | None)
+
+
 def usual_below_m(model: Model, plant: str) -> float | None:
     """The level below the plant that its charts assume; None where its tailwater needs none, or nothing tells it."""
     spec = model.plants[plant]
@@ -68,6 +72,10 @@ class Charts:
     @cached_property
     def _capacity(self) -> Outcome:
         return self._flat_out(self.bench, self._at(self.levels_m))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._capacity.warnings
 
     @cached_property
     def heads_m(self) -> Floats:

@@ -96,14 +96,15 @@ class _Run:
             out=self._touched(scenario.outages, steps),
             must_run=self._touched(scenario.must_run, steps),
             idle={key: own[steps] for key, own in idle.items() if own is not None},
-            **given,  # type: ignore[arg-type]
+            **given,
         )
 
     def _below_m(self) -> Floats:
         if not isinstance(below := self.bench.tailwater, PoolBelow):
             return self.column("tailwater_m")
         ends_m, weight = self.columns[f"{below.reservoir}.level_m"], END_WEIGHTS[self.inputs.scenario.head_at]
-        return weight * ends_m + (1 - weight) * np.append(self.inputs.initial_level_m[below.reservoir], ends_m[:-1])
+        starts_m = np.append(self.inputs.initial_level_m[below.reservoir], ends_m[:-1])
+        return np.asarray(weight * ends_m + (1 - weight) * starts_m)
 
     def _others_m3s(self) -> Floats:
         """The spill, and the flow of the other plants that share the tailrace."""

@@ -38,7 +38,7 @@ class NearestLoads:
     def gaps(self) -> NDArray[np.int64]:
         """A number for each step, which changes wherever the load does while it lies in a gap."""
         in_gap = np.isfinite(self.above_mw)
-        return np.cumsum(np.diff(self.wanted_mw, prepend=np.nan) != 0) * in_gap
+        return np.asarray(np.cumsum(np.diff(self.wanted_mw, prepend=np.nan) != 0) * in_gap)
 
     def sentence(self, first: int, end: int) -> str:
         below, above = _span(self.below_mw[first:end], upwards=False), self.above_mw[first:end]

@@ -7,6 +7,7 @@ the candidates. Each is run across the ranges near its own, and the cheapest way
 from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.dispatch.bench import Bench, Conditions
@@ -39,7 +40,7 @@ def _round_step(about: float) -> float:
     return float(min((factor * decade for factor in (1, 2, 2.5, 5, 10)), key=lambda step: abs(np.log(step / about))))
 
 
-def _candidates(bench: Bench, levels_m: Floats, below_m: float, edges_mw: Floats) -> tuple[Floats, Floats]:
+def _candidates(bench: Bench, levels_m: Floats, below_m: float, edges_mw: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     """Rows of coefficients, the first of them all 0, and for each the ranges in which it is to be tried."""
     middles_mw, places = (edges_mw[:-1] + edges_mw[1:]) / 2, np.arange(len(edges_mw) - 1)
     outcomes = [bench.equal_powers(middles_mw, Conditions(levels_m[1], below_m))]
@@ -53,7 +54,7 @@ def _candidates(bench: Bench, levels_m: Floats, below_m: float, edges_mw: Floats
 
 
 def _costs(
-    bench: Bench, levels_m: Floats, below_m: float, edges_mw: Floats, candidates: Floats, tried: Floats
+    bench: Bench, levels_m: Floats, below_m: float, edges_mw: Floats, candidates: Floats, tried: NDArray[np.bool_]
 ) -> Floats:
     """By range and candidate: its water as a ratio to the least, and far more for any load that it misses."""
     ends = np.pad(tried, ((0, 0), (1, 1)))

@@ -26,7 +26,7 @@ times as high, lest a loading that only seems good shut out the best."""
 def allocate(site: Site, work: Work, cutoff: float, gain: float) -> float:
     """The cost of the best loading that meets the demand, to within the share `gain`; or `cutoff`, if that is less.
 
-    The loading is left in the lanes' `best`. Their `above` and `below` are the nearest loadings that miss the demand, or NaN.
+    The loading is left in the lanes' `best`. Their `above` and `below` are the nearest that miss, or NaN.
     """
     lanes, demand = work.lanes, site.plant.demand
     for index in range(len(lanes)):

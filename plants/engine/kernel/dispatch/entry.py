@@ -49,7 +49,7 @@ def dispatch(site: Site, outlook: Outlook) -> None:
         np.empty(len(site.conduits) * plant.has_branches, _BRANCH),
         np.empty(2 * MOST_SETS, _CANDIDATE),
     )
-    work = Work(searches[0], lanes, points, spans, branches, candidates, np.empty((LAYERS, count + 1, COLUMNS)))  # type: ignore[arg-type]
+    work = Work(searches[0], lanes, points, spans, branches, candidates, np.empty((LAYERS, count + 1, COLUMNS)))
 
     begin_step(site, outlook, ready_s)
     above_mw = math.inf
@@ -59,7 +59,7 @@ def dispatch(site: Site, outlook: Outlook) -> None:
         if plant.plans_ahead and plant.plan_end <= outlook.step:
             width = min(plant.set_count, MOST_CODES) * WAYS_TO_A_SET
             ways = np.empty((horizon(site, outlook)[1] - outlook.step + 1) * width, _WAY)
-            make_plan(site, work, outlook, Plan(codes, ways, np.zeros((2, width, count)), np.empty((2, count))))  # type: ignore[arg-type]
+            make_plan(site, work, outlook, Plan(codes, ways, np.zeros((2, width, count)), np.empty((2, count))))
         above_mw = meet_load(site, work, outlook, ready_s, equal_reasons)
     is_like_equal = abs(equal_mw - plant.kept_running_mw) <= 10.0 * TOLERANCE * equal_mw
     _record(site, outlook, equal_m3s if is_like_equal else math.nan, above_mw)
