@@ -16,6 +16,7 @@ from schemathesis.specs.openapi.checks import response_schema_conformance, statu
 
 from hisweb.accounts.access import SCOPES
 from hisweb.accounts.tokens import make_token
+from simulation.engine.dispatch.packing import load_dispatcher
 from tests.hisweb.callers import person
 from tests.simulation.stored_models import files_of, finished_run, pond, store
 
@@ -47,10 +48,12 @@ def test_generated_requests_meet_no_server_error_and_get_what_the_schema_says(ap
     headers = {"Authorization": f"Bearer {make_token('fuzz', person('engineer'), SCOPES)}"}
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", application)
     statuses = set()
+    load_dispatcher()
 
     def try_out(operation):
         path = "plants.mill" if "elements" in operation.path else "reservoirs.pond.level_volume"
         real = {"id": ids.get(operation.path.split("/")[3]), "key": system.series.first().key, "path": path}
+        real |= {"plant": "mill", "chart": "best-efficiency"}
         modes = [operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]
 
         @settings(max_examples=EXAMPLES, phases=[Phase.generate])
