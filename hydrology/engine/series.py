@@ -125,6 +125,8 @@ class Series(Spec):
     @model_serializer(mode="wrap")
     def _shortest_form(self, handler: SerializerFunctionWrapHandler) -> Any:
         keys = handler(self)
+        if not isinstance(keys, dict):  # pydantic calls it twice in a spec that was built after Series itself
+            return keys
         return next(iter(keys.values())) if set(keys) in ({"value"}, {"values"}) else keys
 
 
