@@ -123,7 +123,11 @@ CHORES: dict[str, float] = {
     # What the scheduler calls, and after how many seconds it does so again.
     "hisweb.upkeep.pruning.tidy": 600,
     "simulation.outages.keep_reserve": 60,
+    "simulation.desk.rechecks.recheck_plans": 2,
+    "simulation.desk.deliveries.send_due": 2,
 }
+WEBHOOK_HOSTS = listed("HISWEB_WEBHOOK_HOSTS")
+SMTP_URL, MAIL_FROM = (os.environ.get(f"HISWEB_{name}", "").strip() for name in ("SMTP_URL", "MAIL_FROM"))
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "systems"
@@ -163,7 +167,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "hisweb",
-    "DESCRIPTION": "River systems, series, scenarios and runs. Keys are those of the model file.",
+    "DESCRIPTION": "River systems, series, scenarios, runs and daily plans. Keys are those of the model file.",
     "VERSION": "1",
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",

@@ -184,6 +184,7 @@ def note_extent(series: Series, more: int) -> None:
         first=times.order_by("time").first(),
         last=times.order_by("time").last(),
         is_forecast=series.issues.exists(),
+        changed=timezone.now(),
     )
     series.refresh_from_db(fields=["count", "first", "last", "is_forecast"])
 

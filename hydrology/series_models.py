@@ -43,6 +43,7 @@ class Series(models.Model):
     count = models.PositiveIntegerField(default=0, editable=False)
     first = models.DateTimeField(null=True, editable=False)
     last = models.DateTimeField(null=True, editable=False)
+    changed = models.DateTimeField(null=True, editable=False, help_text="When its values last did.")
 
     class Meta:
         ordering = ["pk"]

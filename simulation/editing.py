@@ -16,6 +16,7 @@ from hydrology.row_keys import Keys
 from plants.engine.spec import Unit
 from simulation.addresses import Address
 from simulation.curve_models import CurveUpload
+from simulation.desk.setup import follow_renaming
 from simulation.engine.element_kinds import KINDS, SECTIONS
 from simulation.engine.model import Model
 from simulation.models import Scenario, System
@@ -114,6 +115,8 @@ def save_element(
             for scenario in scenarios.values():
                 renaming.follow(scenario)
                 follow_element(scenario, address, name, renaming.names)
+            if not within:
+                follow_renaming(system.pk, renaming)
             for reference in references_to(keys, address):
                 reference.point_at(name)
             rename_key(siblings, address.name, name)
@@ -177,6 +180,8 @@ def plan_removal(system: System, address: Address, within: Scenario | None = Non
 
 def delete_element(system: System, address: Address, within: Scenario | None = None) -> None:
     with turn_to_edit(system, within) as (keys, scenarios):
+        if not within and address.exists(keys):
+            follow_renaming(system.pk, _renaming(keys, address, None))
         if not _remove(keys, scenarios, address).is_possible:
             raise refusal(f"The {address} cannot be deleted.")
         if not within:

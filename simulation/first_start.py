@@ -4,6 +4,7 @@ from django.db import transaction
 
 from hydrology.engine.schema import keys_of
 from simulation import examples
+from simulation.desk.example_feeds import set_up_example
 from simulation.engine.model import Model
 from simulation.engine.model_file import ModelFile
 from simulation.execution import execute_run
@@ -17,7 +18,9 @@ def load_examples() -> None:
     with transaction.atomic():
         for name in examples.NAMES:
             model_file = ModelFile.open(examples.FOLDER / name / "model.yaml")
-            first = import_model(model_file).system.scenarios.all()[0]
+            system = import_model(model_file).system
+            set_up_example(system, name)
+            first = system.scenarios.all()[0]
             if _is_quick(model_file.model, first.name):
                 quick.append(create_run(first, None))
             else:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from hydrology.engine.schema import NAME_LENGTH
 from hydrology.models import Basin, Named
 from simulation.curve_models import CurveUpload as CurveUpload
+from simulation.desk.alert_models import Alert as Alert
 
 
 class System(Basin):

@@ -32,7 +32,7 @@ def create_run(scenario: Scenario, user: User | None, source: StoredSeries | Non
     bundle = export_model(model, source) | ({FLAG_NOTES: "\n".join(notes).encode()} if notes else {})
     return Run.objects.create(
         system=scenario.system,
-        scenario=scenario,
+        scenario=scenario if scenario.pk else None,  # the desk's are not stored
         scenario_name=scenario.name,
         task=model.scenarios[scenario.name].task,
         queue=queue_for(inputs),

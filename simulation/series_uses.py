@@ -10,6 +10,7 @@ from hydrology.engine.series import Flag
 from hydrology.series_changes import delete_series
 from hydrology.series_models import Series
 from hydrology.series_store import StoredSeries
+from simulation.desk.models import Desk
 from simulation.engine.inputs import Inputs
 from simulation.models import Scenario
 from simulation.scenario_series import stored_in
@@ -27,6 +28,8 @@ def scenarios_using(series: Series) -> list[Scenario]:
 def delete_unused(series: Series) -> None:
     if names := [f"{row.name} ({row.system.name})" for row in scenarios_using(series)]:
         raise refusal(f"{series.key} cannot be deleted while these scenarios use it: {', '.join(names)}.")
+    if names := [desk.system.name for desk in Desk.objects.all() if series.key in stored_in(desk.keys)]:
+        raise refusal(f"{series.key} cannot be deleted while it feeds the desk of {', '.join(names)}.")
     delete_series(series)
 
 

@@ -12,9 +12,11 @@ from hydrology.engine.schema import validate
 from hydrology.engine.series import Series
 from hydrology.rows import Keys, node_keys, reach_keys, reservoir_keys, save_places, save_users, user_keys
 from plants.rows import plant_keys, save_plants
+from simulation.desk.models import Desk
 from simulation.engine import scenario as spec
 from simulation.engine.model import FORMAT, Model
 from simulation.models import Run, Scenario, System
+from simulation.scenario_series import stored_in
 
 
 def system_keys(system: System) -> Keys:
@@ -113,7 +115,8 @@ def delete_system(system: System) -> None:
     # A worker stores no more of a run once it is withdrawn.
     system.runs.filter(status__in=Run.OPEN).update(status=Run.Status.CANCELLED)
     others = Scenario.objects.exclude(system=system).values_list("keys", flat=True)
-    system.series.exclude(key__in={key for keys in others for key in stored_keys(keys)}).delete()
+    feeding = {key for desk in Desk.objects.exclude(system=system) for key in stored_in(desk.keys)}
+    system.series.exclude(key__in=feeding | {key for keys in others for key in stored_keys(keys)}).delete()
     system.delete()
 
 

@@ -1,0 +1,105 @@
+"""Simulating in the process that was asked, with no queue in between."""
+
+import threading
+from functools import lru_cache
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from hydrology.engine.faults import Fault, InputError
+from hydrology.engine.schema import validate
+from hydrology.rows import Keys
+from hydrology.series_store import StoredSeries
+from simulation.desk.refusals import EngineNotReadyError
+from simulation.engine.archive import pieces
+from simulation.engine.bundle import to_zip
+from simulation.engine.gathering import gather
+from simulation.engine.inputs import Inputs
+from simulation.engine.model import Model
+from simulation.engine.results import Results
+from simulation.engine.scenario import Scenario
+from simulation.engine.simulate import ENGINE_VERSION, load_engine
+from simulation.engine.tasks import perform
+from simulation.engine.watch import Watch
+from simulation.exporting import export_model
+from simulation.models import ResultPiece, Run, System
+from simulation.systems import system_model
+
+_NAME = "plan"
+_COMPILING = "The simulator is being compiled, which happens once and takes a minute or two. What you type is saved."
+_compiling = threading.Lock()
+
+
+def model_of(system: System) -> Model:
+    """Without scenarios. Reading a model and gridding its hill charts takes far longer than a day's run."""
+    return _model_of(system, system_stamp(system))
+
+
+def system_stamp(system: System) -> tuple[object, ...]:
+    return system.pk, system.created, system.revision, system.name, system.timezone, system.synthetic
+
+
+@lru_cache(maxsize=32)
+def _model_of(system: System, _stamp: object) -> Model:
+    return system_model(system, {})
+
+
+def with_scenario(model: Model, keys: Keys, name: str = _NAME) -> Model:
+    scenario = validate(Scenario, keys)
+    model.check_scenario(scenario)
+    return model.model_copy(update={"scenarios": {name: scenario}})
+
+
+def run_now(model: Model, keys: Keys) -> Results:
+    """The keys must name no stored series. Raises `InputError`, with its faults counted from the scenario."""
+    try:
+        inputs = gather(with_scenario(model, keys), _NAME, StoredSeries())
+        _require_engine(inputs)
+        return perform(inputs, Watch())
+    except InputError as error:
+        if not any(fault.path[:2] == ("scenarios", _NAME) for fault in error.faults):
+            raise
+        raise InputError(Fault(own.path[2:], own.reason, own.spot) for own in error.faults) from None
+
+
+def _require_engine(inputs: Inputs) -> None:
+    """A request must not wait for the compiler, so a thread of its own does."""
+
+    def refuse(_: str) -> None:
+        if _compiling.acquire(blocking=False):
+            threading.Thread(target=compile_engine, daemon=True).start()
+        raise EngineNotReadyError(_COMPILING)
+
+    def compile_engine() -> None:
+        try:
+            load_engine(inputs=inputs)
+        finally:
+            _compiling.release()
+
+    load_engine(refuse, inputs)
+
+
+def packed_model(model: Model, name: str, keys: Keys) -> bytes:
+    return to_zip(export_model(with_scenario(model, keys, name), StoredSeries()))
+
+
+def store_run(system: System, name: str, packed: bytes, results: Results, user: User | None) -> Run:
+    """The very results that were shown, with the model that gives them."""
+    summary = results.summary
+    run = Run.objects.create(
+        system=system,
+        scenario_name=name,
+        started_by=user,
+        model=packed,
+        status=Run.Status.DONE,
+        finished=timezone.now(),
+        progress=1,
+        engine_version=ENGINE_VERSION,
+        energy_mwh=summary["energy_mwh"],
+        revenue_eur=summary["revenue_eur"],
+        shortfall_count=len(summary["shortfalls"]),
+        violation_count=len(summary["violations"]),
+    )
+    named = Results(summary | {"scenario": name}, results.edges, results.columns, results.measured, results.guides)
+    ResultPiece.objects.bulk_create(ResultPiece(run=run, **piece._asdict()) for piece in pieces(named))
+    return run
