@@ -13,14 +13,15 @@ from django.utils.deprecation import MiddlewareMixin
 from hisweb.accounts.roles import Role, role_of
 
 READING = ("GET", "HEAD", "OPTIONS")
-AREAS = ("systems", "series", "scenarios", "runs")
+AREAS = ("systems", "series", "scenarios", "runs", "plans")
 SCOPES = [f"{area}:{verb}" for area in AREAS for verb in ("read", "write")] + ["status:read"]
 
 _RULES = [
     # The names, the role that may read, and the role that may write. The first that fits holds.
     (r"logout|password", Role.VIEWER, Role.VIEWER),
-    (r"people|person(-.*)?|tokens?(-.*)?", Role.ADMIN, Role.ADMIN),
+    (r"people|person(-.*)?|tokens?(-.*)?|recipients?(-.*)?", Role.ADMIN, Role.ADMIN),
     (r"scenario-run|run-cancel|api:runs-(list|cancel)", Role.VIEWER, Role.DISPATCHER),
+    (r"desk-change|api:plans-.*", Role.VIEWER, Role.DISPATCHER),
     (r".*-(new|edit|delete|copy|import)|.*upload.*|run-go-on|run-part", Role.ENGINEER, Role.ENGINEER),  # only forms
     (r".*", Role.VIEWER, Role.ENGINEER),
 ]
@@ -50,6 +51,7 @@ class RoleMiddleware(MiddlewareMixin):
     """Guards whatever needs a login. The API learns who calls only later, and asks `lack_of_role` itself."""
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponse | None:
+        cast(Any, request).may = template_context(request)["may"]  # for the views, which cannot import this room
         if getattr(view, "login_required", True) and (reason := lack_of_role(request)):
             return render(request, "refused.html", {"title": "Not allowed", "reason": reason}, status=403)
         return None

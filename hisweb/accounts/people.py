@@ -15,11 +15,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from hisweb.accounts.roles import Role, give_role, lock_people, role_of
 from hydrology.changes import record, record_difference
+from simulation.desk.owners import give_owner, known_owners, owner_of
 
 _LAST_ADMIN = "This is the last admin. Make someone else an admin first."
 _ROLES = {
     Role.VIEWER: "viewer: reads everything",
-    Role.DISPATCHER: "dispatcher: also starts and cancels runs",
+    Role.DISPATCHER: "dispatcher: also writes and approves plans, and starts runs",
     Role.ENGINEER: "engineer: also edits systems, series and scenarios",
     Role.ADMIN: "admin: also manages people and tokens",
 }
@@ -35,11 +36,20 @@ class PersonForm(forms.Form):
         choices=[(role.word, text) for role, text in _ROLES.items()], coerce=lambda word: Role[word.upper()]
     )
     state = forms.ChoiceField(choices=[("active", "active"), ("suspended", "suspended: no login, and no token works")])
+    owner = forms.ChoiceField(
+        label="Acts for",
+        required=False,
+        help_text="At the desk they then edit and approve only this owner's plants.",
+    )
     password = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"}))
 
     def __init__(self, data: Any, person: User) -> None:
         super().__init__(data, initial=_facts(person) if person.pk else {}, label_suffix="")
         self.person = person
+        if owners := known_owners():
+            self.fields["owner"].choices = [("", "no owner"), *zip(owners, owners, strict=True)]  # type: ignore[attr-defined]
+        else:
+            del self.fields["owner"]
         if person.pk:
             self.fields["password"].required = False
             self.fields["password"].help_text = "Leave it empty to keep the present one."
@@ -65,8 +75,9 @@ class PersonForm(forms.Form):
             person.set_password(given["password"])
             reset(username=person.username)
         give_role(person, given["role"])
+        give_owner(person, owner := given.get("owner", ""))
         if not self.initial:
-            record("added", f"person {person}", [f"role: {given['role'].word}"])
+            record("added", f"person {person}", [f"role: {given['role'].word}", *[f"owner: {owner}"] * bool(owner)])
             return
         record_difference(f"person {person}", self.initial, _facts(person))
         if given["password"]:
@@ -75,11 +86,11 @@ class PersonForm(forms.Form):
 
 def _facts(person: User) -> dict[str, str]:
     state = "active" if person.is_active else "suspended"
-    return {"username": person.username, "role": role_of(person).word, "state": state}
+    return {"username": person.username, "role": role_of(person).word, "state": state, "owner": owner_of(person)}
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    people = User.objects.order_by("username").prefetch_related("groups")
+    people = User.objects.order_by("username").select_related("mandate").prefetch_related("groups")
     return render(request, "people.html", {"people": people, "role_of": role_of})
 
 

@@ -7,6 +7,7 @@ from hydrology.api.series import Issues, SeriesList, Values
 from simulation.api.comparison import Comparison
 from simulation.api.dispatch import Dispatch
 from simulation.api.elements import Curves, Elements
+from simulation.api.plans import Plans
 from simulation.api.runs import Runs
 from simulation.api.scenarios import Scenarios
 from simulation.api.series import OneSeries
@@ -16,6 +17,7 @@ from simulation.api.systems import Systems
 _LIST, _READ, _PUT, _DELETE = {"get": "list"}, {"get": "retrieve"}, {"put": "update"}, {"delete": "destroy"}
 _CREATE, _PATCH = {"post": "create"}, {"patch": "partial_update"}
 _SYSTEM, _RUN = "systems/<int:pk>/", "runs/<int:pk>/"
+_PLAN, _PLAN_VERBS = "plans/<int:pk>/", ("check", "repair", "optimise", "accept", "approve")
 
 app_name = "api"
 urlpatterns = [
@@ -54,4 +56,12 @@ urlpatterns = [
     path(f"{_RUN}results.csv", Runs.as_view({"get": "results_csv"}), name="runs-csv"),
     path(f"{_RUN}summary.json", Runs.as_view({"get": "summary_json"}), name="runs-summary"),
     path(f"{_RUN}model.zip", Runs.as_view({"get": "model_zip"}), name="runs-zip"),
+    path("plans/", Plans.as_view(_LIST | _CREATE), name="plans-list"),
+    path("plans/setpoints/", Plans.as_view({"get": "in_force"}, filter_backends=[]), name="plans-in-force"),
+    path("plans/setpoints.csv", Plans.as_view({"get": "in_force_csv"}, filter_backends=[]), name="plans-in-force-csv"),
+    path(_PLAN, Plans.as_view(_READ | _PATCH | _DELETE), name="plans-detail"),
+    *(path(f"{_PLAN}{verb}/", Plans.as_view({"post": verb}), name=f"plans-{verb}") for verb in _PLAN_VERBS),
+    path(f"{_PLAN}proposal/", Plans.as_view({"get": "proposal"}), name="plans-proposal"),
+    path(f"{_PLAN}setpoints/", Plans.as_view({"get": "setpoints"}), name="plans-setpoints"),
+    path(f"{_PLAN}setpoints.csv", Plans.as_view({"get": "setpoints_csv"}), name="plans-csv"),
 ]

@@ -15,6 +15,7 @@ METHODS = ("GET", "POST", "PUT", "DELETE")
 OPEN = {"/healthz", "/login/", "/setup/999/", "/api/v1/schema/", "/api/v1/schema/model.json"}
 OWN_ACCOUNT = {"/logout/", "/password/"}
 RUNNING = {"/scenarios/999/run/", "/runs/999/cancel/", "/api/v1/runs/", "/api/v1/runs/999/cancel/"}
+PLANNING = re.compile(r"/desk/999/999/change/|/api/v1/plans/.*")
 
 
 def addresses(patterns, prefix="/"):
@@ -53,10 +54,10 @@ def test_a_stranger_is_sent_to_log_in_or_asked_for_a_token(routes, method):
 @pytest.mark.parametrize("role", ["viewer", "dispatcher", "engineer", "admin"])
 def test_each_role_reaches_what_it_may_and_nothing_else(routes, role):
     client, everything = logged_in(role), set(routes)
-    managing = {address for address in routes if address.startswith(("/people/", "/tokens/"))}
+    managing = {address for address in routes if address.startswith(("/people/", "/tokens/", "/desk/alerts/"))}
     may_write = {
         "viewer": OWN_ACCOUNT,
-        "dispatcher": OWN_ACCOUNT | RUNNING,
+        "dispatcher": OWN_ACCOUNT | RUNNING | set(filter(PLANNING.fullmatch, routes)),
         "engineer": everything - managing,
         "admin": everything,
     }[role]

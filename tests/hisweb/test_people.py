@@ -42,7 +42,7 @@ def test_no_link_or_button_leads_to_what_the_role_may_not_do(role):
     finished_run(store(files_of(pond())).scenarios.get())
     client, waiting, seen, posts = logged_in(role), ["/"], {"/"}, set()
     while waiting:
-        page = client.get(address := waiting.pop())
+        page = client.get(address := waiting.pop(), follow=True)
         assert page.status_code == 200, address
         if not page.streaming and "html" in page["Content-Type"]:
             links = set(re.findall(r'<a [^>]*href="(/[^"#?]*)(?![^>]*download)', page.text)) - seen

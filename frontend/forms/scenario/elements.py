@@ -11,7 +11,7 @@ from hydrology.rows import Keys
 from simulation.engine.topology import Topology
 from simulation.systems import put
 
-_SELDOM = {
+SELDOM = {
     "release_m3s": "Release past the turbines",
     "guaranteed_flow_m3s": "Guaranteed flow",
     "min_level_m": "Lowest level of the season",
@@ -56,7 +56,7 @@ class ElementSections:
 
     def _seldom(self, name: str, keys: list[str], *more: Group) -> list[Group]:
         """What holds a series stands in the open, and the rest behind one line that names it."""
-        controls = {_SELDOM[key]: self._series(key, name, _SELDOM[key]) for key in keys}
+        controls = {SELDOM[key]: self._series(key, name, SELDOM[key]) for key in keys}
         unused = {label: control for label, control in controls.items() if not control.is_given}
         title = ", ".join(label.partition(" past")[0].partition(" of the")[0] for label in unused).capitalize()
         folded = Group([control.group for control in unused.values()], title, folded=True)
@@ -77,7 +77,7 @@ class ElementSections:
         self.parts += gates
         is_driven = any(gate.drive for gate in gates)
         structures = Group([gate.group for gate in gates], "Gates and outlets", folded=not is_driven)
-        seldom = [key for key in _SELDOM if reservoir.level_area or not key.endswith("_mm")]
+        seldom = [key for key in SELDOM if reservoir.level_area or not key.endswith("_mm")]
         inflow = self._series("inflow_m3s", name, "Local inflow").group
         return Group([level, inflow, *self._seldom(name, seldom, structures)])
 

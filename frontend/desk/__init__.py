@@ -1,0 +1,1 @@
+"""What the desk's pages show, made from a day's plan and its situation."""
