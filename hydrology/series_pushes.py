@@ -49,13 +49,13 @@ def _follows(series: Series, readings: Readings) -> bool:
 
 
 def _append(found: dict[Series, Comparison], source: str, author: str) -> None:
-    records, alike = [], defaultdict(list)
+    records, alike, now = [], defaultdict(list), timezone.now()
     for series, own in found.items():
         insert_rows(series.pk, own.new)
         records.append(record := import_of(series, own, None, source=source, author=author))
         alike[record.added, record.last].append(series.pk)
     for (added, last), ids in alike.items():
-        Series.objects.filter(pk__in=ids).update(count=F("count") + added, last=last, pushed=timezone.now())
+        Series.objects.filter(pk__in=ids).update(count=F("count") + added, last=last, changed=now, pushed=now)
     Import.objects.bulk_create(records)
     if len(records) == 1:
         changes.record("stored values", f"series {records[0].series.key}", [summary_of(records[0])])

@@ -124,6 +124,7 @@ def test_many_series_are_pushed_at_once_and_each_push_can_be_undone(api):
     assert push_many(api, pushes).json()["series"]["drina.q"]["notes"] == ["Converted from l/s to m3/s."]
     assert push_many(api, pushes).json()["series"]["copy"] == {"added": 0, "changed": 0, "unchanged": 1, "notes": []}
     assert Change.objects.count() == logged + 1
+    assert min(own.changed for own in Series.objects.all()) > Change.objects.all()[1].time
     push_many(api, {"drina.q": at(3, 3), "copy": at(4, 4)})
     assert [pull(api, key).json()["values"] for key in pushes] == [[1, 2, 3], [4, 5, 6]]
     assert [(own.count, own.first.hour, own.last.hour) for own in Series.objects.all()] == [(3, 1, 3), (3, 4, 6)]

@@ -80,7 +80,7 @@ class Machines:
         """`limited` are the columns that have a limit, and no unit is to take more than `ceiling_m3s`."""
         load_curves()
         self.arrays, self.limited, self.ceiling_m3s = arrays, limited, ceiling_m3s
-        self._plant: Any = cast(Any, arrays.network.plants)[:1].copy()
+        self._plant: Any = cast(Any, arrays.network.plants)[:1].copy().view(np.recarray)
         self._plant.mode, self._plant.cap_m3s = Mode.UNIT_POWER, math.inf
         self.groups = {name: self._groups(name, plant) for name, plant in arrays.inputs.elements.plants.items()}
 
@@ -117,7 +117,7 @@ class Machines:
         ]
         for sign, keys, records in sides:
             for at, key in enumerate(keys):
-                alone = self._alone(name, key, sign, records[at : at + 1].copy(), users)
+                alone = self._alone(name, key, sign, records[at : at + 1].copy().view(np.recarray), users)
                 alike[self._kind(alone)].append(alone)
         for first, *others in alike.values():
             first.units.extend(other.units[0] for other in others)
