@@ -13,6 +13,7 @@ from simulation.engine.hydraulics.packing import RiverArrays
 from simulation.engine.kernel.joined.layout import Forebay, Inlet, Joints, Outlet, Port, Tailrace, VolumeRow
 from simulation.engine.topology import Link
 
+_LEAST_SLACK = 1e-14
 _SLACK = 1e-4
 """A flow that is off by this share moves a head by far less than the millimetre to which it is the river's."""
 
@@ -73,6 +74,12 @@ class JointPacker:
         self._felt |= {junction} if is_felt else set()
         return self.ports.setdefault(junction, len(self.ports))
 
+    def _loosen(self, pool: str) -> None:
+        """Flows that another search waits for, such as those that make up a guaranteed flow, stay exact."""
+        network, place = self.arrays.network, self.arrays.network.places[self.arrays.places[pool]]
+        is_exact = self.arrays.coupled or place.end_claim > place.first_claim
+        network.pool_links[place.index].slack = _LEAST_SLACK if is_exact else _SLACK
+
     def _outlet(self, name: str) -> dict[str, Any]:
         least_m3s = -math.inf if self.junctions.can_give_back(self.topology.exit(name)) else 0.0
         return {"junction": self.river.numbers[name], "way": self.arrays.ways["river", name], "least_m3s": least_m3s}
@@ -82,7 +89,7 @@ class JointPacker:
         intake, diverts = arrays.network.intakes[arrays.plants[name]], self.topology.diverts(plant)
         intake.tailwater = arrays.store.scratch([2, True, *_TAILRACE_M3S, 0.0, 0.0])
         intake.shares_tailrace = not diverts
-        arrays.network.pool_links[arrays.pools[plant.reservoir]].slack = _SLACK
+        self._loosen(plant.reservoir)
         return {
             "plant": arrays.plants[name],
             "port": self._port(junction, is_felt=True),
@@ -95,7 +102,8 @@ class JointPacker:
         arrays, operation = self.arrays, self.arrays.inputs.scenario.operation
         pool, tables = arrays.network.pools[arrays.pools[name]], arrays.store.array()
         curve: Floats = tables[pool.level_by_volume :][: HEADER + 2 * int(tables[pool.level_by_volume])]
-        curve[1], grid, arrays.network.pool_links[arrays.pools[name]].slack = True, pool.grid, _SLACK
+        curve[1], grid = True, pool.grid
+        self._loosen(name)
         pool.level_by_volume = arrays.store.scratch(curve)
         pool.grid = arrays.store.scratch(tables[grid : grid + pool.grid_count])
         return {

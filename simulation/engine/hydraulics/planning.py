@@ -89,8 +89,10 @@ def _search(aim: Aim, starts: list[Replay], watch: Watch, started: float) -> Fou
     search, first = Linearisation(aim, watch, started), starts[-1]
     if first.plan.power_mw:
         search.consider(first)
+    else:
+        first = search.share_out(first)
     if aim.inputs.scenario.optimiser == "genetic":
-        fittest = Genetic(search).run()
+        fittest = Genetic(search, first).run()
         if search.best:
             return Found(search, search.best, [])
         settled = search.settle(fittest)

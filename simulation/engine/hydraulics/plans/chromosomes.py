@@ -7,7 +7,7 @@ from hydrology.engine.kernel.records import Floats
 from simulation.engine.hydraulics.plans.aims import Aim, WeightedEnergy
 from simulation.engine.hydraulics.plans.pools import gate_capacity_m3s
 from simulation.engine.hydraulics.plans.sensitivities import steered_pools
-from simulation.engine.optimise.plan import Plan, plant_of
+from simulation.engine.optimise.plan import Plan, Replay, plant_of
 
 Bits = NDArray[np.bool_]
 
@@ -25,12 +25,12 @@ class Coding:
     A gene counts by the cube of its Gray code, so that it can make a small change as well as a large one.
     """
 
-    def __init__(self, aim: Aim) -> None:
+    def __init__(self, aim: Aim, start: Replay) -> None:
         self.setting, self.problem = aim.setting, aim.problem
         setting, count = self.setting, len(self.problem.hours)
         self.pools = [name for name in steered_pools(self.problem) if name in self.problem.gated]
-        self._first_mw = setting.first.plan.power_mw or setting.shared_mw(setting.first)
-        self._find_ranges()
+        self._first_mw = start.plan.power_mw or setting.powers_mw(start)
+        self._find_ranges(start)
         blocks = np.arange(count) // _BLOCK_STEPS == np.arange(-(-count // _BLOCK_STEPS))[:, None]
         orders = [*map(plant_of, setting.keys), *self.pools]
         self._shapes = np.array(
@@ -61,8 +61,8 @@ class Coding:
         is_kept = (np.abs(power_mw) >= np.abs(least_mw)) | (self._is_met[key] & (power_mw == self._first_mw[key]))
         return np.where(is_kept, power_mw, least_mw * (np.abs(power_mw) > np.abs(least_mw) / 2))
 
-    def _find_ranges(self) -> None:
-        setting, first = self.setting, self.setting.first
+    def _find_ranges(self, first: Replay) -> None:
+        setting = self.setting
         heads_m, done_mw = setting.heads_m(first), setting.powers_mw(first)
         tops_mw, self._pumps_mw = setting.bench.most_mw(heads_m), setting.bench.most_mw(heads_m, -1.0)
         self._is_met = {key: (done_mw[key] == mw) & bool(first.plan.power_mw) for key, mw in self._first_mw.items()}

@@ -1,6 +1,7 @@
 """The linear program of a system with rivers, about a replay. Each column is the replay's, plus what a plan changes."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -22,6 +23,7 @@ FAR_COST = 8.0
 """Of a m³/s by which a step leaves the radius. No aim pays that, so only a limit can make it."""
 
 _MOVE_COST = 1e-4
+_UNEVEN_COST = 2e-3
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Stage:
 
 class Draft:
     def __init__(self, setting: Setting, reference: Replay, sensitivities: Sensitivities, stage: Stage) -> None:
-        self.setting, self.reference, self.stage = setting, reference, stage
+        self.setting, self.reference, self.sensitivities, self.stage = setting, reference, sensitivities, stage
         self.problem, self.inputs = setting.problem, setting.problem.inputs
         self.program = MarginedProgram(len(self.problem.hours), stage.margin * setting.usual_m3s)
         self.responses = Responses(self.program, sensitivities)
@@ -42,7 +44,7 @@ class Draft:
         self.flows_m3s = dict.fromkeys(sensitivities.passages, self.nothing)  # their changes
         self.ordered_m3s: dict[str, Expression] = {}  # by reservoir: the release beyond the scenario's own
         self.penalties: list[Expression] = []
-        sags_m = {key: self._sag_m(plant_of(key), sensitivities) for key in setting.keys}
+        sags_m = {key: self._sag_m(plant_of(key)) for key in setting.keys}
         for key, load in loads_about(
             setting, reference, stage.radius, sags_m if stage.radius and not self.problem.is_repair else None
         ).items():
@@ -102,11 +104,24 @@ class Draft:
                 found.append(rise_mw * (cost_eur / self.setting.size_mw[name]))
         return found
 
-    def _sag_m(self, plant: str, sensitivities: Sensitivities) -> Floats:
+    def favour_even_shares(self) -> None:
+        """Of plans that are about as good, prefer that in which the owners at a dam make energy by their sizes."""
+        plants, sizes_mw = self.inputs.elements.plants, self.setting.size_mw
+        for names in self.inputs.topology.plants_on.values():
+            owned = [name for name in names if name in sizes_mw and plants[name].owner]
+            for one, other in pairwise(owned):
+                lead = (
+                    self[f"{one}.power_mw"] * (1 / sizes_mw[one]) - self[f"{other}.power_mw"] * (1 / sizes_mw[other])
+                ).sum()
+                ahead, behind = self.program.variable(count=1), self.program.variable(count=1)
+                self.program.hold(lead * min(sizes_mw[one], sizes_mw[other]) - ahead + behind, 0.0, 0.0)
+                self.program.charge((ahead + behind) * (_UNEVEN_COST / self.setting.mw_per_m3s[one]))
+
+    def _sag_m(self, plant: str) -> Floats:
         """The plants of a dam mostly move together."""
         way = passage_of(self.problem, plant)
         count = sum(passage_of(self.problem, plant_of(key)) == way for key in self.setting.keys)
-        return np.asarray(count * np.maximum(-np.diag(sensitivities.by_column[f"{plant}.gross_head_m"][way]), 0.0))
+        return np.asarray(count * np.maximum(-np.diag(self.sensitivities.by_column[f"{plant}.gross_head_m"][way]), 0.0))
 
     def _add_load(self, key: str, load: Load) -> None:
         plant, signs = plant_of(key), np.repeat([-1.0, 1.0], len(NEAR) + 1)

@@ -16,10 +16,9 @@ from simulation.engine.optimise.plan import Replay
 POPULATION = 24
 _TOURNAMENT = 3
 _CONTROL_EVERY = 3
-_STALLED_GENERATIONS = 40
-_GENERATIONS = 40, 400
-_WORK = 5e7
-"""Without a time limit, there are as many generations as this many sections and pieces go into."""
+_STALLED_GENERATIONS = 25
+_GENERATIONS = 50
+_GENERATIONS_WITH_A_TIME_LIMIT = 2000
 
 _FIRST_RATE = 6.0
 _SEED = 2007
@@ -36,15 +35,16 @@ class Individual(NamedTuple):
 
 
 class Genetic:
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, start: Replay) -> None:
         """Every plan that is judged is offered to the `search`."""
         self.search, self.aim, self.setting, self.watch = search, search.aim, search.setting, search.watch
-        self.coding, self.random = Coding(search.aim), np.random.default_rng(_SEED)
-        self.fittest: tuple[float, Replay] = -math.inf, self.setting.first
+        self.coding, self.random = Coding(search.aim, start), np.random.default_rng(_SEED)
+        self.fittest: tuple[float, Replay] = -math.inf, start
 
     def run(self) -> Replay:
         """Returns the fittest plan, which may break limits."""
-        first, rate, generations = self.coding.first, _FIRST_RATE, self._generations()
+        first, rate, scenario = self.coding.first, _FIRST_RATE, self.setting.problem.inputs.scenario
+        generations = _GENERATIONS_WITH_A_TIME_LIMIT if scenario.time_limit_s else _GENERATIONS
         population = self._judged([first, *(self._mutated(first, rate) for _ in range(POPULATION - 1))])
         bests, usual_gain = [population[0].fitness], 0.0
         for number in range(1, generations + 1):
@@ -62,14 +62,6 @@ class Genetic:
                 self.search.stopped = "converged"
                 break
         return self.fittest[1]
-
-    def _generations(self) -> int:
-        arrays, (fewest, most) = self.setting.first.arrays, _GENERATIONS
-        if self.setting.problem.inputs.scenario.time_limit_s or not arrays.river:
-            return most
-        return int(
-            np.clip(_WORK / (POPULATION * len(arrays.river.rivers.sections) * len(arrays.timeline)), fewest, most)
-        )
 
     def _judged(self, chromosomes: list[Bits]) -> list[Individual]:
         found = []

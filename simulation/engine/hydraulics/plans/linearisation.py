@@ -70,6 +70,16 @@ class Linearisation(Search):
             reference = self._step(reference, Stage(0.0, _MARGIN * 2.0 ** max(number - 2, 0)))
         return reference
 
+    def share_out(self, even: Replay) -> Replay:
+        """A plan of powers that takes the same water, with each dam's shared among its plants by their sizes."""
+        setting = self.setting
+        powers_mw = self._rounding.rounded(setting.shared(setting.powers_mw(even)), setting.heads_m(even))
+        flows_m3s = setting.shared({key: even[f"{key}.discharge_m3s"] for key in setting.keys})
+        is_free = {key: mw != 0 for key, mw in powers_mw.items()}
+        found = self._tracked(Course(Plan(power_mw=powers_mw), flows_m3s, is_free, {}))
+        self.consider(found)
+        return found or even
+
     def conflicts(self, nearest: Replay) -> list[Conflict]:
         """The limits that have a price in the program that seeks only to keep them."""
         program = self.draw_up(nearest, Stage(0.0, 0.0))[0].program
@@ -112,6 +122,8 @@ class Linearisation(Search):
         draft, pools = self.draw_up(reference, stage)
         for part in self.aim.parts(draft):
             draft.program.charge(part * (-self.aim.sign / self.aim.scale))
+        if not self.problem.is_repair:
+            draft.favour_even_shares()
         if (solution := self._solve(draft)) is None:
             return reference
         return self._replay_towards(reference, self._course(draft, pools, solution.values))
@@ -140,6 +152,7 @@ class Linearisation(Search):
             Plan(power_mw=powers_mw, release_m3s=releases_m3s),
             {key: draft[f"{key}.discharge_m3s"].value(values) for key in keys},
             {key: (mw != given_mw.get(key, 0.0)) & (key not in draft.exact) for key, mw in powers_mw.items()},
+            {pool.name: end for pool in pools if (end := pool.end(values))},
         )
 
     def _exact_mw(self, key: str, power_mw: Floats) -> Floats:
@@ -174,4 +187,4 @@ class Linearisation(Search):
             },
         )
         flows_m3s = {key: (own + reference[f"{key}.discharge_m3s"]) / 2 for key, own in course.flows_m3s.items()}
-        return replace(course, plan=plan, flows_m3s=flows_m3s)
+        return replace(course, plan=plan, flows_m3s=flows_m3s, ends={})

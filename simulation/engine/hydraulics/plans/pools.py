@@ -40,8 +40,8 @@ class Pool:
         self.ceiling_m = np.broadcast_to(self.problem.ceiling_m(name), draft.program.steps)
         self.volume_hm3, self.level_m = draft[f"{name}.volume_hm3"], draft.reference[f"{name}.level_m"]
         self.given_m3s = self.problem.given("release_m3s", name)
-        area_hm2 = (self._hm3(self.level_m + 1e-3) - self._hm3(self.level_m - 1e-3)) / 2e-3
-        self.rise_m = draft.change(f"{name}.volume_hm3") * (1 / np.maximum(area_hm2, 1e-12))
+        self.area_hm2 = np.maximum((self._hm3(self.level_m + 1e-3) - self._hm3(self.level_m - 1e-3)) / 2e-3, 1e-12)
+        self.rise_m = draft.change(f"{name}.volume_hm3") * (1 / self.area_hm2)
         draft.columns[f"{name}.level_m"] = self.rise_m + self.level_m
         self.planned_m3s: Expression | None = None
         if Passage(name) in draft.flows_m3s:
@@ -111,6 +111,17 @@ class Pool:
             rule, end_hm3 = Rule(name, "final_level_m", f"the final level of {name}"), self._hm3(final_m)
             last, highest_hm3 = np.array([draft.program.steps - 1]), np.inf if self.problem.is_repair else end_hm3
             require(rule, self.volume_hm3[-1:], end_hm3, highest_hm3, last, room=0.0)
+
+    def end(self, values: Floats) -> tuple[float, float] | None:
+        """If it has a final level: the one that an answer leaves, and the last step's flow that moves it by a metre."""
+        fall_hm3 = -self.draft.sensitivities.by_column[f"{self.name}.volume_hm3"].get(
+            Passage(self.name), np.zeros((1, 1))
+        )[-1, -1]
+        if self.name not in self.problem.final_level_m or fall_hm3 <= 0:
+            return None
+        end_m = self.problem.final_level_m[self.name]
+        above_m = (self.volume_hm3.value(values)[-1] - self._hm3(end_m)) / self.area_hm2[-1]
+        return float(end_m + above_m), float(self.area_hm2[-1] / fall_hm3)
 
     def release_m3s(self, values: Floats) -> Floats:
         """The order that a program's answer needs."""

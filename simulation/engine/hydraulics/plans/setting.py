@@ -61,17 +61,15 @@ class Setting:
         """With the first plan's powers for the plants that it leaves out."""
         return replace(plan, power_mw=self.powers_mw(self.first) | plan.power_mw)
 
-    def shared_mw(self, replay: Replay) -> Orders:
-        """Its powers, with those of each dam's plants shared out by their sizes."""
-        plants, powers_mw = self.problem.inputs.elements.plants, self.powers_mw(replay)
-        dams = {key: plants[plant_of(key)].reservoir for key in self.keys}
-        mates = {key: [other for other in self.keys if dams[other] == dams[key]] for key in self.keys}
-        return {
-            key: np.average([powers_mw[other] for other in own], axis=0)
-            * self.size_mw[key]
-            / np.mean([self.size_mw[other] for other in own])
-            for key, own in mates.items()
-        }
+    def shared(self, amounts: Orders) -> Orders:
+        """With those of each dam's plants shared out anew, by their sizes."""
+        dams = {key: self.problem.inputs.elements.plants[plant_of(key)].reservoir for key in self.keys}
+        found = {}
+        for key in self.keys:
+            mates = [other for other in self.keys if dams[other] == dams[key]]
+            share = self.size_mw[key] / sum(self.size_mw[other] for other in mates)
+            found[key] = share * np.sum([amounts[other] for other in mates], axis=0)
+        return found
 
 
 def even_replay(problem: Problem) -> Replay:

@@ -22,6 +22,7 @@ _MOST_CORRECTION = 0.25
 """As a share of the order."""
 
 _MOST_TRIES = 10
+_TRIES_AT_THE_END = 4
 _UNDER = 2e-5
 _RAISE = 0.015
 
@@ -33,6 +34,7 @@ class Course:
     plan: Plan
     flows_m3s: Orders
     is_free: dict[str, Marks]  # the orders that may be corrected
+    ends: dict[str, tuple[float, float]]  # by reservoir: its last level, and the flow that lowers that by a metre
 
 
 class Tracker:
@@ -50,15 +52,32 @@ class Tracker:
         step_s, excess_m3 = self.setting.problem.step_s, dict.fromkeys(self.power_mw, 0.0)
         firsts = np.searchsorted(self.arrays.timeline.edges, self.arrays.inputs.clock.edges).tolist()
         for step, pieces in enumerate(map(slice, firsts, firsts[1:])):
-            for key, mw in self.power_mw.items():
-                if self.course.is_free[key][step]:
-                    change_mw = _GAIN * excess_m3[key] / step_s[step] * self.setting.mw_per_m3s[plant_of(key)]
-                    mw[step] -= np.clip(change_mw, *np.array([-1, 1]) * _MOST_CORRECTION * abs(mw[step]))
+            for key in (key for key, is_free in self.course.is_free.items() if is_free[step]):
+                self._correct(key, step, -_GAIN * excess_m3[key] / step_s[step])
+            if step == len(step_s) - 1:
+                self._aim_at_ends(step, pieces)
             self._carry_out(step, pieces)
             for key in excess_m3:
                 taken_m3 = by_piece(self.arrays, key, pieces)[1] @ self.arrays.timeline.piece_s[pieces]
                 excess_m3[key] += taken_m3 - self.course.flows_m3s[key][step] * step_s[step]
         return replace(self.course.plan, power_mw=self.power_mw, release_m3s=self.release_m3s)
+
+    def _aim_at_ends(self, step: int, pieces: slice) -> None:
+        """The last step is tried until it leaves the levels that the program counts on."""
+        plants, kept = self.setting.problem.inputs.elements.plants, self.river.saved()
+        for _ in range(_TRIES_AT_THE_END if self.course.ends else 0):
+            self._carry_out(step, pieces)
+            for name, (level_m, m3s_per_m) in self.course.ends.items():
+                keys = [key for key, is_free in self.course.is_free.items() if is_free[step]]
+                keys = [key for key in keys if plants[plant_of(key)].reservoir == name]
+                excess_m3s = (self.arrays.output(name, PoolOutput.LEVEL_M)[-1] - level_m) * m3s_per_m
+                for key in keys:
+                    self._correct(key, step, 0.8 * excess_m3s / len(keys))
+            self.river.restore(kept, pieces)
+
+    def _correct(self, key: str, step: int, change_m3s: float) -> None:
+        most_mw = _MOST_CORRECTION * abs(self.power_mw[key][step])
+        self.power_mw[key][step] += min(max(change_m3s * self.setting.mw_per_m3s[plant_of(key)], -most_mw), most_mw)
 
     def _carry_out(self, step: int, pieces: slice) -> None:
         network, kept, lowered = self.arrays.network, self.river.saved(), set[str]()
