@@ -45,7 +45,8 @@ class Sitting:
         self.cells = self.layout.completed(self.plan.cells if self.plan else {}, len(self.clock), self.first)
         self.lack_of_say = self.actor.lack_of_say(self.layout) if visit.may_plan else ""
         self.has_a_say = visit.may_plan and not self.lack_of_say
-        self.may_act = self.has_a_say and not situation.is_over and self.plan == self.latest
+        self.is_pinned = visit.version is not None
+        self.may_act = self.has_a_say and not situation.is_over and not self.is_pinned
         self.is_compiling, self.obstacles = situation.is_compiling, list(situation.obstacles)
         self.outcome = self._simulate(self.plan.cells) if self.plan and not self.obstacles else None
         self.risk = self._risk(is_wanted=with_risk)
@@ -113,7 +114,7 @@ class Sitting:
 
     @cached_property
     def proposal(self) -> Proposal | None:
-        return open_proposal(self.plan, self.situation) if self.plan and self.plan == self.latest else None
+        return open_proposal(self.plan, self.situation) if self.plan and not self.is_pinned else None
 
     @cached_property
     def proposed(self) -> Outcome | None:

@@ -43,7 +43,7 @@ def state_of(request: HttpRequest, sitting: Sitting) -> dict[str, Any]:
     lacks_risk = sitting.outcome and sitting.situation.members and not (sitting.risk or sitting.risk_fault)
     is_waiting = lacks_risk or (proposal and proposal.run.is_open)
     return {
-        "version": plan.version if plan else 0,
+        "plan": plan.pk if plan else 0,
         "revision": plan.revision if plan else 0,
         "grid": grid_of(sitting),
         "parts": {name: str(getattr(macros[file], name)()).strip() for file in PARTS for name in PARTS[file]},

@@ -45,7 +45,7 @@ class Sent:
         return float(self._read(name, "number", typed_number(self.text(name))))
 
     def count(self, name: str) -> int:
-        if not ((text := self.text(name, 15)).isascii() and text.isdecimal()):
+        if not ((text := self.text(name, 15) or "0").isascii() and text.isdecimal()):
             raise refusal("must be a whole number.", name)
         return int(text)
 
@@ -57,8 +57,8 @@ class Sent:
 
     @property
     def seen(self) -> tuple[int, int]:
-        """The version of the plan that the page shows, and its revision."""
-        return self.count("version"), self.count("revision")
+        """The id of the plan that the page shows, and its revision."""
+        return self.count("plan"), self.count("revision")
 
     def edits(self) -> list[Edit]:
         try:

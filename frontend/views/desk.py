@@ -18,7 +18,7 @@ from simulation.desk.models import Desk
 from simulation.desk.owners import Actor, owner_of
 from simulation.models import System
 
-_LAST_SYSTEM = "desk_system"
+_LAST_SYSTEM, _SHOWPIECE = "desk_system", "drina"
 
 
 def choose(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -33,7 +33,13 @@ def choose(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         chosen = (
             systems.filter(pk=asked) if asked.isascii() and asked.isdecimal() and len(asked) < 18 else systems.none()
         )
-        system = chosen.first() or own.first() or with_desks.first() or systems.first()
+        system = (
+            chosen.first()
+            or own.first()
+            or with_desks.filter(desk__example=_SHOWPIECE).first()
+            or with_desks.first()
+            or systems.first()
+        )
     if system is None:
         return render(request, "desk/empty.html")
     day = day_of(now_s(), system.timezone) + DAY

@@ -89,7 +89,7 @@ class Plans(viewsets.ReadOnlyModelViewSet):
         fill(
             plan.desk,
             plan.day,
-            (plan.version, given["revision"]),
+            (plan.pk, given["revision"]),
             lambda own: _cells(own, given, now),
             self._actor,
             now,
@@ -145,9 +145,7 @@ class Plans(viewsets.ReadOnlyModelViewSet):
     def accept(self, request: Request, pk: int) -> Response:
         """Take one's own part of the proposal into the draft. For an approved plan, that is a new version."""
         plan, given = self._latest(), checked(shapes.AcceptSerializer, request.data)
-        proposals.accept(
-            plan.desk, plan.day, (plan.version, given["revision"]), given["proposal"], self._actor, now_s()
-        )
+        proposals.accept(plan.desk, plan.day, (plan.pk, given["revision"]), given["proposal"], self._actor, now_s())
         return self._answer(plan.desk.plans.filter(day=plan.day).latest("version").pk)
 
     @extend_schema(responses=shapes.SetpointsSerializer)

@@ -122,6 +122,6 @@ def _as_stored(plan: Plan, revision: int) -> Plan:
     stored = latest_plan(plan.desk, plan.day)
     if stored is None or stored.pk != plan.pk:
         raise ClashError("Someone has discarded this draft meanwhile.")
-    require_unchanged(stored, plan.version, revision)
+    require_unchanged(stored, plan.pk, revision)
     require_open(stored)
     return stored

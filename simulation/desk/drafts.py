@@ -70,9 +70,9 @@ def require_time(clock: Clock, now: int) -> int:
     return first
 
 
-def require_unchanged(plan: Plan | None, version: int, revision: int) -> None:
-    """A day without a plan counts as version 0."""
-    if (version, revision) != ((plan.version, plan.revision) if plan else (0, 0)):
+def require_unchanged(plan: Plan | None, plan_id: int, revision: int) -> None:
+    """A day without a plan has the id 0. A version's number would not do, as that of a discarded draft comes again."""
+    if (plan_id, revision) != ((plan.pk, plan.revision) if plan else (0, 0)):
         who = f", last by {plan.edited_by}" if plan and plan.edited_by else ""
         raise ClashError(f"The plan has changed meanwhile{who}. Look at it again, and then repeat this.")
 
@@ -207,7 +207,7 @@ def discard(plan: Plan, revision: int, actor: Actor) -> None:
     layout = layout_of(plan.desk)
     actor.require(layout)
     with turn_at(plan.desk):
-        require_unchanged(latest := latest_plan(plan.desk, plan.day), plan.version, revision)
+        require_unchanged(latest := latest_plan(plan.desk, plan.day), plan.pk, revision)
         if latest is None or not latest.is_open:
             raise ClashError("An approved plan is kept for good.")
         for column in (layout.columns[key] for key in latest.editors if key in layout.columns):

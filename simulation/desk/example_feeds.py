@@ -12,7 +12,7 @@ from hydrology.point_table import moment, seconds
 from hydrology.rows import Keys
 from hydrology.series_changes import write_values
 from hydrology.series_models import Series
-from simulation.desk.columns import POWER, Cells, Layout, as_array, as_cells, with_orders
+from simulation.desk.columns import POWER, RELEASE, Cells, Layout, as_array, as_cells, with_orders
 from simulation.desk.days import DAY, day_clock, day_of, period_keys
 from simulation.desk.drafts import turn_at
 from simulation.desk.models import Desk
@@ -75,7 +75,9 @@ def feed_example(desk: Desk, now: int) -> None:
 
 def usual_plan(example: ExampleDay, layout: Layout, clock: Clock) -> Cells:
     times, zone = clock.edges[:-1], clock.zone
-    return {f"{plant}.{POWER}": as_cells(example.power_mw(plant, times, zone)) for plant in layout.plants}
+    powers = {f"{plant}.{POWER}": as_cells(example.power_mw(plant, times, zone)) for plant in layout.plants}
+    releases = {name: example.release_m3s[name] for name in layout.gated if name in example.release_m3s}
+    return powers | {f"{name}.{RELEASE}": as_cells(np.full(len(clock), float(own))) for name, own in releases.items()}
 
 
 def _twin(model: Model, example: ExampleDay, day: date) -> Record:
@@ -99,7 +101,7 @@ def _twin(model: Model, example: ExampleDay, day: date) -> Record:
     }
     keys = example.rules | period_keys(clock) | {"initial_level_m": example.level_m, "inflow_m3s": inflows}
     columns = run_now(model, with_orders(keys, layout.orders(layout.completed(cells, len(clock), 0), 0))).columns
-    found = {key: (starts[first:], columns[key][first:].round(1)) for key in cells}
+    found = {key: (starts[first:], columns[key][first:].round(1)) for key in cells if key.endswith(POWER)}
     for name, usual_m in example.level_m.items():
         levels_m = columns[f"{name}.level_m"][first - 1 :]
         drift_m = np.linspace(levels_m[0], levels_m[-1], len(levels_m)) - usual_m

@@ -19,7 +19,7 @@ from simulation.desk.refusals import ClashError
 def fill(
     desk: Desk, day: date, seen: tuple[int, int], source: Callable[[Plan], Cells], actor: Actor, now: int
 ) -> list[Edit]:
-    """`seen` is the version and revision that the actor had before them. If the source refuses, nothing is begun."""
+    """`seen` is the id and revision of the plan that the actor saw. If the source refuses, nothing is begun."""
     with turn_at(desk):
         require_unchanged(latest := latest_plan(desk, day), *seen)
         if latest and not latest.is_open:

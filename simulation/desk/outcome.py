@@ -77,15 +77,19 @@ def spill_of(columns: Mapping[str, Floats], pool: str) -> tuple[Floats, Floats]:
     return spill_m3s, columns.get(f"{pool}.spill_mwh", 0.0) * spill_m3s / np.maximum(passing_m3s, 1e-6)
 
 
-def outcome_of(situation: Situation, cells: Cells) -> Outcome:
-    """Of the open steps. Raises `InputError` if they cannot be simulated."""
+def require_ready(situation: Situation) -> None:
     if situation.is_over:
         raise ClashError("The last step of this day has begun, so there is nothing left to plan.")
     if situation.is_compiling:
         raise EngineNotReadyError(situation.obstacles[-1])
     if situation.obstacles:
         raise InputError(Fault((), text) for text in situation.obstacles)
-    return _remembered(situation, json.dumps(cells))
+
+
+def outcome_of(situation: Situation, cells: Cells) -> Outcome:
+    """Of the open steps. Raises `InputError` if they cannot be simulated."""
+    require_ready(situation)
+    return _remembered(situation, json.dumps(cells, sort_keys=True))
 
 
 @lru_cache(maxsize=64)

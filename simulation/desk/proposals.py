@@ -11,7 +11,7 @@ from simulation.desk.drafts import Edit, latest_plan, open_draft, own_part, put_
 from simulation.desk.feeds import PRICE
 from simulation.desk.margins import with_margins
 from simulation.desk.models import Desk, Plan, Proposal
-from simulation.desk.outcome import outcome_of
+from simulation.desk.outcome import outcome_of, require_ready
 from simulation.desk.owners import Actor
 from simulation.desk.problems import in_plain_words
 from simulation.desk.proposed_cells import proposed_cells
@@ -51,20 +51,23 @@ def ask_optimiser(
 ) -> Proposal:
     """A pool that is given no final level ends as it starts, or as the present plan leaves it."""
     situation = situation_for(plan, now)
-    present = outcome_of(situation, plan.cells)
+    require_ready(situation)
     if objective == "revenue" and PRICE not in situation.keys:
         raise refusal("There are no prices for this day; ask for the most energy instead.", "objective")
-    levels_m = situation.start_level_m if end_as == "start" else present.results.summary["state"]["level_m"]
+    levels_m = situation.start_level_m
+    if end_as == "plan":
+        levels_m = outcome_of(situation, plan.cells).results.summary["state"]["level_m"]
     keys = with_margins(situation, plan.desk.margin_m) | {"task": "optimise", "objective": objective}
     keys |= {"final_level_m": _final_levels_m(situation, keys, levels_m, final_level_m or {})}
     return _ask(plan, situation, Proposal.Kind.OPTIMISED, keys | {"time_limit_s": time_limit_s}, actor)
 
 
 def _final_levels_m(situation: Situation, keys: Keys, usual_m: Keys, given_m: Mapping[str, float]) -> Keys:
-    """A pool that is outside its limits is to end inside them. One whose plants all follow a rule ends as it will."""
+    """A pool that is outside its limits is to end inside them. One that no plan steers ends as it will."""
     layout, faults, found = situation.layout, FaultList(), {}
     for name, pool in layout.model.reservoirs.items():
-        if set(layout.model.topology.plants_on[name]) & set(layout.plants):
+        plants = layout.model.topology.plants_on[name]
+        if set(plants) & set(layout.plants) or (not plants and name in layout.gated):
             floor_m = own if isinstance(own := keys.get("min_level_m", {}).get(name), float) else pool.min_level_m
             found[name] = min(max(usual_m[name], floor_m), pool.max_level_m)
     for name, level_m in given_m.items():
@@ -131,7 +134,7 @@ def with_cells(proposal: Proposal, situation: Situation) -> Proposal:
 
 
 def accept(desk: Desk, day: date, seen: tuple[int, int], proposal_id: int, actor: Actor, now: int) -> list[Edit]:
-    """The actor's own part of it, into the draft, which is begun if need be. `seen` is a version and its revision."""
+    """The actor's own part of it, into the draft, which is begun if need be. `seen` is a plan's id and revision."""
     latest = latest_plan(desk, day)
     require_unchanged(latest, *seen)
     if latest is None:

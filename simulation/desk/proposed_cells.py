@@ -1,6 +1,6 @@
 """A search's result as cells that a person can read out, and that still keep the limits when they are rounded."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from simulation.desk.situation import Situation
 from simulation.engine.results import Readable, order_key
 
 _DECIMALS = (1, 2, 3, 9)
+_MOST_MOVES = 5
 
 
 def proposed_cells(situation: Situation, given: Cells, results: Readable) -> Cells:
@@ -55,24 +56,30 @@ def _exact(situation: Situation, given: Cells, results: Readable, by_unit: set[s
 def _roundings(
     situation: Situation, given: Cells, exact: dict[str, Floats], scale: float
 ) -> Iterator[tuple[Cells, Outcome]]:
-    """To the nearest. A cell that its plant then cannot follow is rounded down, and failing that up."""
-    count = len(situation.clock)
-
-    def rounded(key: str, way: Callable[[Floats], Floats]) -> Floats:
-        values, is_kept = exact[key], exact[key] == as_array(given.get(key, [None] * count))
-        return np.where(is_kept, values, np.sign(values) * way(np.abs(values) * scale) / scale)
-
-    trial, refused = {key: rounded(key, np.round) for key in exact}, dict[str, list[int]]()
-    for way in (np.round, np.floor, np.ceil):
-        for key, steps in refused.items():
-            trial[key][steps] = rounded(key, way)[steps]
-        cells = situation.layout.completed(
-            given | {key: as_cells(own) for key, own in trial.items()}, count, situation.first
-        )
+    """To the nearest. The cells that then cannot be followed are moved until they can."""
+    count, first, trial = len(situation.clock), situation.first, {}
+    for key, values in exact.items():
+        is_kept = values == as_array(given.get(key, [None] * count))
+        trial[key] = np.where(is_kept, values, np.round(values * scale) / scale)
+    for _ in range(_MOST_MOVES):
+        cells = situation.layout.completed(given | {key: as_cells(own) for key, own in trial.items()}, count, first)
         outcome = outcome_of(situation, cells)
         yield cells, outcome
-        if not (refused := _refused(outcome)):
+        if not (refused := {key: steps for key, steps in _refused(outcome).items() if key in trial}):
             return
+        for key, steps in refused.items():
+            done = outcome.results.columns.get(key)
+            ordered = trial[key][steps]
+            trial[key][steps] = _moved(
+                ordered, ordered - 1 / scale if done is None else done[np.array(steps) - first], scale
+            )
+
+
+def _moved(ordered: Floats, done: Floats, scale: float) -> Floats:
+    """Just under what a plant nearly gave. An order that it missed by far was a little below a least load."""
+    size, done_size = np.abs(ordered) * scale, np.abs(done) * scale
+    is_near = (done_size > 0) & (size - done_size <= np.maximum(0.02 * size, 2))
+    return np.asarray(np.sign(ordered) * np.where(is_near, np.floor(done_size + 1e-6), np.round(size) + 1) / scale)
 
 
 def _refused(outcome: Outcome) -> dict[str, list[int]]:

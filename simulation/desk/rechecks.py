@@ -26,6 +26,8 @@ QUIET_S = 5
 """A burst of pushes is over once none has come for so long."""
 LONGEST_WAIT_S = 60
 """A feed that never falls quiet is looked at this often; and an alert waits no longer for its repair."""
+_NOT_AGAIN_S = 3600
+"""A level that wavers about its limit shows on the desk each time, but is sent out again only after such a pause."""
 
 logger = logging.getLogger(__name__)
 
@@ -102,7 +104,9 @@ def recheck(plan: Plan, now: int) -> None:
 
 def _raise(plan: Plan, problems: list[Problem], now: int) -> Alert:
     record("raised an alert on", plan.log_subject, [problem["message"] for problem in problems])
-    return plan.alerts.create(raised=moment(now), problems=problems)
+    lately = plan.alerts.filter(raised__gt=moment(now - _NOT_AGAIN_S), is_posted=True)
+    is_repeat = any(not worse(problems, earlier.problems) for earlier in lately)
+    return plan.alerts.create(raised=moment(now), problems=problems, is_posted=is_repeat)
 
 
 def _end(alert: Alert, now: int, why: str) -> None:

@@ -1,12 +1,13 @@
 """Simulating in the process that was asked, with no queue in between."""
 
+import logging
 import threading
 from functools import lru_cache
 
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from hydrology.engine.faults import Fault, InputError
+from hydrology.engine.faults import Fault, InputError, refusal
 from hydrology.engine.schema import validate
 from hydrology.rows import Keys
 from hydrology.series_store import StoredSeries
@@ -28,6 +29,8 @@ from simulation.systems import system_model
 _NAME = "plan"
 _COMPILING = "The simulator is being compiled, which happens once and takes a minute or two. What you type is saved."
 _compiling = threading.Lock()
+
+logger = logging.getLogger(__name__)
 
 
 def model_of(system: System) -> Model:
@@ -56,6 +59,9 @@ def run_now(model: Model, keys: Keys) -> Results:
         inputs = gather(with_scenario(model, keys), _NAME, StoredSeries())
         _require_engine(inputs)
         return perform(inputs, Watch())
+    except ArithmeticError as error:  # the page must still open, so that the plan can be changed
+        logger.exception("A plan of %s could not be simulated.", model.name)
+        raise refusal(f"The simulator has failed on this plan: {error}.") from None
     except InputError as error:
         if not any(fault.path[:2] == ("scenarios", _NAME) for fault in error.faults):
             raise

@@ -1,6 +1,6 @@
 """A usual day at each example's desk, and the synthetic weather and prices that make one day unlike the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 from zlib import crc32
@@ -47,6 +47,7 @@ class ExampleDay:
     inflows: dict[str, tuple[str, float]]  # by place: its river, and its share of it
     plan_mw: dict[str, dict[str, float]]  # by plant: from each of some hours on
     rules: dict[str, Any]  # as in a scenario
+    release_m3s: dict[str, float] = field(default_factory=dict)  # all day
     members: int = 0
 
     def power_mw(self, plant: str, times: Times, zone: str) -> Floats:

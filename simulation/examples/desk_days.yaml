@@ -28,6 +28,25 @@ vrla:
     vrla: {0: 0, 7: 24, 10: 0, 16: 24, 17: 44, 21: 0}
   rules: {}
 
+narmada:
+  level_m: {lake: 258.4}
+  rivers_m3s: {narmada: 500}
+  inflows: {lake: [narmada, 1]}
+  plan_mw:
+    narmada: {0: 105, 6: 315, 10: 210, 17: 630, 22: 105}
+  rules:
+    guaranteed_flow_m3s: {lake: 100}
+
+crn_drim:
+  level_m: {ohrid_lake: 693.4, globocica_lake: 686, debar_lake: 572}
+  rivers_m3s: {ohrid: 22, radika: 20}
+  inflows: {ohrid_lake: [ohrid, 1], globocica_lake: [ohrid, 0.1], debar_lake: [radika, 1]}
+  plan_mw:
+    globocica: {0: 0, 7: 38, 12: 18, 16: 38, 22: 0}
+    spilje: {0: 0, 7: 66, 11: 44, 16: 66, 21: 0}
+  release_m3s: {ohrid_lake: 22}
+  rules: {}
+
 drina:
   level_m:
     uvac_lake: 980
@@ -81,8 +100,8 @@ djerdap:
   plan_mw:
     serbia_1: {0: 620, 7: 710, 11: 660, 16: 740, 22: 620}
     romania_1: {0: 620, 7: 710, 11: 660, 16: 740, 22: 620}
-    serbia_2: {0: 180, 7: 195, 22: 180}
-    romania_2: {0: 144, 7: 155, 22: 144}
+    serbia_2: {0: 185, 7: 200, 22: 185}
+    romania_2: {0: 148, 7: 158, 22: 148}
     romania_gogos: {0: 37}
   rules:
     lock_m3s: {djerdap_1: 25, djerdap_2: 12}

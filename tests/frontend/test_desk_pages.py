@@ -93,9 +93,9 @@ def test_an_edit_is_saved_and_answered_at_once_while_the_engine_is_compiled(monk
         ("outage", {"unit": "mill.A1", "start": "soon"}, "From 'soon' is not a time"),
         ("outage", {"unit": "mill.A1", "start": "2026-03-11", "end": "2026-03-10"}, "Until must be later"),
         ("reading", {"reservoir": "pond", "level_m": "high"}, "expected a number"),
-        ("check", {"version": 0, "revision": 0}, "no plan yet"),
+        ("check", {}, "no plan yet"),
         ("import", {}, "Choose a file"),
-        ("switch", {"version": 0, "revision": 0, "plant": "forge"}, "no plant forge"),
+        ("switch", {"plant": "forge"}, "no plant forge"),
         ("dance", {}, "is not something that the desk does"),
     ],
 )
@@ -161,7 +161,7 @@ def test_an_examples_desk_works_on_the_first_day_and_a_week_later(name, set_time
         set_time(at(9, today))
         assert client.get("/desk/", follow=True).status_code == 200
         tomorrow = date.fromordinal(today.toordinal() + 1)
-        copied = client.post(f"/desk/{system.pk}/{tomorrow}/change/", {"action": "copy", "version": 0, "revision": 0})
+        copied = client.post(f"/desk/{system.pk}/{tomorrow}/change/", {"action": "copy"})
         parts = copied.json()["state"]["parts"]
         assert "keeps every limit" in parts["verdict"]
         assert parts["attention"] == ""

@@ -22,7 +22,8 @@ const grid = new Grid(byId("grid"), edits);
 const link = new Link(source.dataset, show, (news) => { trouble = news; tellUnsaved(); });
 const cursor = new Cursor(grid, { change, move: tellWhy, undo: () => travel("undo"), redo: () => travel("redo") });
 const parts = { ...firstState.parts };
-let [trouble, obstacle, saying] = ["", "", 0];
+let [trouble, saying] = ["", 0];
+const isEditable = () => grid.data.columns.some((column) => column.editable);
 
 function show(state) {
   const focused = document.activeElement;
@@ -31,8 +32,7 @@ function show(state) {
     if (!place || html === parts[name] || place.closest("dialog[open]")) continue;
     place.innerHTML = parts[name] = html;
   }
-  if (grid.data && !grid.isOwnChange && state.revision !== show.revision) tellOthersChange(state.grid);
-  show.revision = state.revision;
+  if (grid.data && !grid.isOwnChange) tellOthersChange(state.grid);
   redraw(state.grid);
   grid.isOwnChange = false;
   // A button that has done its work hands the focus to the next thing to do.
@@ -40,13 +40,12 @@ function show(state) {
     (byId(focused.id) ?? document.querySelector("#proposal button, #verdict button") ?? byId("verdict")).focus({ preventScroll: true });
   }
   document.title = document.title.replace(/^(▲ )?/, document.querySelector(".alert") ? "▲ " : "");
-  if (!obstacle || state.grid.columns.some((column) => column.editable)) save();
+  save();
 }
 
 function redraw(data) {
   cursor.keeping(() => grid.show(data));
-  const isEditable = grid.columns.some((column) => column.editable);
-  for (const [id, stack] of [["undo", edits.done], ["redo", edits.undone]]) Object.assign(byId(id), { hidden: !isEditable, disabled: !stack.length });
+  for (const [id, stack] of [["undo", edits.done], ["redo", edits.undone]]) Object.assign(byId(id), { hidden: !isEditable(), disabled: !stack.length });
   tellWhy();
   tellUnsaved();
 }
@@ -83,7 +82,7 @@ function tellUnsaved() {
   const kept = all.length ? ` What you typed in ${counted(all.length)} is kept in this browser, and is saved as soon as it can be.` : "";
   const clashes = faulty.filter((entry) => entry.isClash).length;
   const marked = faulty.length && `${counted(faulty.length)} marked ✕ ${faulty.length === 1 ? "is" : "are"} not saved${clashes ? `: someone else has changed ${clashes === faulty.length ? (clashes === 1 ? "it" : "them") : "some"} meanwhile` : ""}.`;
-  const text = trouble ? TROUBLES[trouble] + kept : obstacle && all.length ? obstacle + kept : marked || "";
+  const text = trouble ? TROUBLES[trouble] + kept : !isEditable() && all.length ? `This plan is no longer open to your edits.${kept}` : marked || "";
   if (byId("unsaved-text").textContent !== text) byId("unsaved-text").textContent = text;
   byId("unsaved").hidden = !text;
   byId("log-in").hidden = trouble !== "login";
@@ -103,12 +102,14 @@ function save() {
     () => {
       sent = edits.sendable;
       const cells = sent.map(({ column, step, was, value }) => [column, step, was, value]);
-      return sent.length && !trouble && !location.search.includes("version=") && formOf({ action: "edit", edits: JSON.stringify(cells) });
+      return sent.length && !trouble && isEditable() && formOf({ action: "edit", edits: JSON.stringify(cells) });
     },
     (answer) => {
       grid.isOwnChange = true;
-      obstacle = answer.error ?? "";
-      if (!obstacle) edits.settle(sent, answer.refused);
+      // If the plan was approved meanwhile, the entries wait for its revision.
+      const isOpen = answer.state.grid.columns.some((column) => column.editable);
+      if (!answer.error) edits.settle(sent, answer.refused);
+      else if (isOpen) edits.settle(sent, sent.map(({ column, step }) => [column, step, `was not taken. ${answer.error}`]));
     },
   );
 }
@@ -143,7 +144,7 @@ function goTo(key, step) {
 // The plan as the page has it once all that was typed is saved. Nothing while some of it cannot be.
 async function seenNow(action) {
   await save();
-  if (!edits.all.length || !["check", "approve", "repair"].includes(action)) return { version: link.state.version, revision: link.state.revision };
+  if (!edits.all.length || !["check", "approve", "repair"].includes(action)) return { plan: link.state.plan, revision: link.state.revision };
   say("Some of what you typed is not saved. Mend the cells marked ✕ first, or throw those entries away.", true);
   return null;
 }

@@ -207,7 +207,10 @@ class Bench:
     def _pools(self) -> dict[str, Reservoir]:
         tailwater = PoolBelow.model_construct(reservoir=self._below) if self.tailwater is None else self.tailwater
         vast = validate(Reservoir, _VAST)
-        return {self.plant.reservoir: vast.model_copy(update={"tailwater": tailwater, "to": self._below}), self._below: vast}
+        return {
+            self.plant.reservoir: vast.model_copy(update={"tailwater": tailwater, "to": self._below}),
+            self._below: vast,
+        }
 
 
 _MODE_NAMES = {

@@ -133,6 +133,16 @@ def test_an_alert_does_not_wait_long_for_a_worker(forecast, look, host):
     assert Delivery.objects.get().message["repair"] == []
 
 
+def test_an_alert_that_comes_and_goes_is_sent_once(forecast, look, host):
+    approved(new_desk(), SAFE)
+    add_recipient(f"http://{host.host}/")
+    for second, inflow_m3s in ((100, 90), (200, 20), (300, 90)):
+        forecast(inflow_m3s, second)
+        look(second + 10)
+        assert len(look(second + 80)) == (inflow_m3s == 90)
+    assert Delivery.objects.count() == 1
+
+
 def test_a_failure_a_redirect_and_silence_are_logged_and_tried_again(host, set_time, monkeypatch):
     monkeypatch.setattr(webhooks, "TIMEOUT_S", 0.5)
     add_recipient(f"http://{host.host}/hook")

@@ -159,7 +159,7 @@ def test_a_plant_planned_by_unit_shows_their_sum_and_the_edits_of_a_switch_undo_
     model["plants"]["mill"]["transformer_efficiency"] = 0.98
     desk = new_desk(model)
     plan = draft(desk, [19.6] * 24)
-    applied = fill(desk, TOMORROW, (1, plan.revision), lambda own: switched(own, "mill", {}), ANA, NOW)
+    applied = fill(desk, TOMORROW, (plan.pk, plan.revision), lambda own: switched(own, "mill", {}), ANA, NOW)
     assert latest_plan(desk, TOMORROW).cells["mill.A2.power_mw"] == [10] * 24
     [typed] = edit(desk, ANA, ("mill.A1.power_mw", 0, 10, 40)).applied
     by_unit = latest_plan(desk, TOMORROW)

@@ -24,7 +24,7 @@ def found(plan, asked):
 
 def accepted(plan, proposal, actor=ANA):
     plan = latest_plan(plan.desk, TOMORROW)
-    proposals.accept(plan.desk, TOMORROW, (plan.version, plan.revision), proposal.pk, actor, NOW)
+    proposals.accept(plan.desk, TOMORROW, (plan.pk, plan.revision), proposal.pk, actor, NOW)
     return latest_plan(plan.desk, TOMORROW)
 
 
