@@ -46,14 +46,17 @@ def flow_before_m3s(inputs: Inputs, unit: str) -> float:
 def unit_violations(inputs: Inputs, columns: dict[str, Floats]) -> Iterator[Entry]:
     bound = {duty.unit for duty in inputs.scenario.must_run}
     for plant_name, plant in inputs.elements.plants.items():
+        # The dispatcher books the water of a stop to a unit that is at rest.
+        load = "power_mw" if f"{plant_name}.switching_m3s" in columns else "discharge_m3s"
         for key, unit in plant.each_unit.items():
             name = f"{plant_name}.{key}"
             if limit := unit.max_ramp_m3s_per_h:
                 yield from _fast_ramp(inputs, name, columns[f"{name}.discharge_m3s"], limit)
             if unit.min_up_h or unit.min_down_h:
-                yield from _short_spells(inputs, name, unit, np.sign(columns[f"{name}.discharge_m3s"]))
+                ways = np.sign(columns[f"{name}.{load}"])
+                yield from _short_spells(inputs, name, unit, ways, columns[f"{plant_name}.hours_running"])
             if name in bound:
-                yield from _missed_duty(inputs, name, columns[f"{name}.discharge_m3s"])
+                yield from _missed_duty(inputs, name, columns[f"{name}.{load}"])
 
 
 def _fast_ramp(inputs: Inputs, name: str, discharge_m3s: Floats, limit: float) -> Iterator[Entry]:
@@ -64,13 +67,15 @@ def _fast_ramp(inputs: Inputs, name: str, discharge_m3s: Floats, limit: float) -
         yield Entry(first, end, name, "max_ramp_m3s_per_h", amount, "m³/s per h", message)
 
 
-def _short_spells(inputs: Inputs, name: str, unit: Unit, ways: Floats) -> Iterator[Entry]:
+def _short_spells(inputs: Inputs, name: str, unit: Unit, ways: Floats, plant_h: Floats) -> Iterator[Entry]:
     """A spell that reaches the end may go on beyond it. A unit that turns round at once has rested for no time."""
     state, edges = inputs.scenario.state_at_start(name), inputs.clock.edges
     ways = np.append(np.sign(state.discharge_m3s), ways)
     since_s = edges[0] - state.for_h * HOUR_S
     for step in np.flatnonzero(np.diff(ways)).tolist():
-        hours, since_s = (edges[step] - since_s) / HOUR_S, edges[step]
+        stops_early = step and ways[step] and not ways[step + 1] and plant_h[step - 1] > 0
+        time_s = edges[step - 1] + round(plant_h[step - 1] * HOUR_S, 3) if stops_early else edges[step]
+        hours, since_s = (time_s - since_s) / HOUR_S, time_s
         spells = [("min_up_h", "stops after running", hours)] if ways[step] else []
         if ways[step + 1]:
             spells.append(("min_down_h", "starts after resting", 0.0 if ways[step] else hours))
@@ -80,9 +85,9 @@ def _short_spells(inputs: Inputs, name: str, unit: Unit, ways: Floats) -> Iterat
                 yield Entry(step, step + 1, name, rule, float(lacking_h), "h", message)
 
 
-def _missed_duty(inputs: Inputs, name: str, discharge_m3s: Floats) -> Iterator[Entry]:
+def _missed_duty(inputs: Inputs, name: str, load: Floats) -> Iterator[Entry]:
     hours = np.diff(inputs.clock.edges) / HOUR_S
-    for first, end, amount in stretches(must_run(inputs, name) & (discharge_m3s <= 0), np.add, hours):
+    for first, end, amount in stretches(must_run(inputs, name) & (load <= 0), np.add, hours):
         yield Entry(
             first, end, name, "must_run", amount, "h", f"{name} rests for {figure(amount)} h in which it must run."
         )

@@ -58,6 +58,12 @@ def test_a_minimum_time_that_cannot_be_kept_with_the_load_is_a_shortfall_and_not
     assert (shortfalls(results), results.summary["violations"]) == ([("minimum_time", 100)], [])
 
 
+def test_the_water_of_a_stop_does_not_count_as_running():
+    unit = FLAT | {"min_down_h": 2, "rated_discharge_m3s": 100}
+    results = run_plant({"A1": unit}, optimal([50, 0, 0, 50]), hours=4)
+    assert results.summary["violations"] == shortfalls(results) == []
+
+
 def keeps_times(on, up, down):
     spells = [(runs, len(list(steps))) for runs, steps in groupby(on)]
     return all(length >= (up if runs else down) for runs, length in spells[not on[0] : -1])
