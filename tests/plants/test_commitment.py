@@ -64,6 +64,14 @@ def test_the_water_of_a_stop_does_not_count_as_running():
     assert results.summary["violations"] == shortfalls(results) == []
 
 
+def test_a_unit_without_a_minimum_that_is_kept_on_is_left_some_load():
+    conduits = {"left": {"k_s2m5": 2e-4}, "right": {"k_s2m5": 4e-4}}
+    poor = {"efficiency": 0.8, "max_discharge_m3s": 70, "count": 3, "conduit": "right", "min_down_h": 2}
+    units = {"A": PEAKED | {"conduit": "left", "count": 2}, "B": poor}
+    results = run_plant(units, optimal([250, 60, 250, 100, 250]), plant={"conduits": conduits}, hours=5)
+    assert results.summary["violations"] == shortfalls(results) == []
+
+
 def keeps_times(on, up, down):
     spells = [(runs, len(list(steps))) for runs, steps in groupby(on)]
     return all(length >= (up if runs else down) for runs, length in spells[not on[0] : -1])

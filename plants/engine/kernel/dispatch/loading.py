@@ -33,9 +33,10 @@ def is_content(search: Search) -> bool:
 
 @compiled
 def running_set(site: Site) -> int:
+    """A unit without a minimum that is left no load does not count."""
     members = 0
     for index in range(len(site.units)):
-        members |= int(site.units[index].running) << index
+        members |= int(site.units[index].power_mw > 0.0) << index
     return members
 
 
@@ -43,7 +44,7 @@ def running_set(site: Site) -> int:
 def kept_set(site: Site) -> int:
     members = 0
     for index in range(len(site.units)):
-        members |= int(site.units[index].kept_running) << index
+        members |= int(site.units[index].kept_power_mw > 0.0) << index
     return members
 
 
@@ -117,6 +118,7 @@ def begin_set(site: Site, members: int) -> None:
 def _try(site: Site, work: Work, members: int, which: int) -> None:
     """Run a set with equal loads, or with one of the last allocation's outcomes, and judge it."""
     begin_set(site, members)
+    ordered = 0.0
     for index in range(len(site.units)):
         unit, lane = site.units[index], work.lanes[index]
         if which != _EQUAL and unit.running:
@@ -125,6 +127,9 @@ def _try(site: Site, work: Work, members: int, which: int) -> None:
             power_at(site, unit, lane, between(left.discharge_m3s, right.discharge_m3s, place - int(place)))
             take_side_of_zones(site.tables, unit)
             unit.order = unit.discharge_m3s if follows_inflow(site.plant) else unit.power_mw
+            ordered += unit.order
+    for unit in site.units:  # An excess that was shared equally could leave the smallest load nothing.
+        unit.order *= site.plant.demand / ordered if which == _BEST and ordered > site.plant.demand else 1.0
     finish_trial(site)
     judge(site, work.search)
 

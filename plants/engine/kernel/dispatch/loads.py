@@ -50,17 +50,26 @@ def _follow_plan(site: Site, work: Work, outlook: Outlook, ready_s: Floats) -> t
     """Returns the nearest load above, and whether only the minimum times keep the plant from its load."""
     plant, search, turn = site.plant, work.search, outlook.step - site.plant.plan_step
     planned = planned_set(site.units, turn)
-    load_set(site, work, planned)
+    _load_all_of(site, work, planned)
     if is_content(search):
         return math.inf, False
+    begin_search(search)
     choose(site, work, ready_s)
     above, free_miss = search.above, search.miss
-    begin_search(search)
-    if has(plant.plan_misses, turn):
-        load_set(site, work, planned)
-    if (search.miss > free_miss and not has(plant.plan_misses, turn)) or math.isinf(search.miss):
+    _load_all_of(site, work, planned)
+    is_foreseen = has(plant.plan_misses, turn) or search.miss <= free_miss + TOLERANCE * plant.demand
+    if kept_set(site) != planned or math.isinf(search.miss) or not is_foreseen:
         _choose_within_times(site, work, outlook, ready_s)
     return above, search.miss > free_miss + TOLERANCE * plant.demand
+
+
+@compiled
+def _load_all_of(site: Site, work: Work, members: int) -> None:
+    must = work.search.must
+    work.search.must |= members
+    begin_search(work.search)
+    load_set(site, work, members)
+    work.search.must = must
 
 
 @compiled
@@ -77,8 +86,7 @@ def _choose_within_times(site: Site, work: Work, outlook: Outlook, ready_s: Floa
         site.units, code_of(site.units, kept_set(site)), plant.ran, search.must, search.barred, ready_s
     )
     if members != kept_set(site):
-        begin_search(search)
-        load_set(site, work, members)
+        _load_all_of(site, work, members)
 
 
 @inlined
