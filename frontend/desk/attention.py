@@ -6,6 +6,7 @@ from frontend.desk.levels import Card
 from frontend.desk.sitting import Sitting
 from frontend.desk.words import age, fixed
 from hydrology.engine.clock import HOUR_S
+from simulation.desk.columns import POWER
 from simulation.desk.feeds import Forecast
 
 
@@ -17,7 +18,16 @@ def cautions(sitting: Sitting, cards: list[Card]) -> list[str]:
         found.append(f"The inflow forecast for {', '.join(forecast.places)} is stale: it is {issued} old.")
     found += [f"The clocks change: this day has {hours:g} hours."] * bool(hours != 24)
     found += [f"The risk cannot be worked out: {sitting.risk_fault}"] * bool(sitting.risk_fault)
+    found += [f"{owner} has not written its part yet, so its plants are at rest." for owner in _silent_owners(sitting)]
     return found + situation.notes
+
+
+def _silent_owners(sitting: Sitting) -> list[str]:
+    layout, plan = sitting.layout, sitting.plan
+    if plan is None or not plan.is_open or plan.version > 1 or len(layout.owners) < 2:
+        return []
+    written = {layout.model.plants[name].owner for name in layout.plants if f"{name}.{POWER}" in plan.editors}
+    return [owner for owner in layout.owners if owner not in written and owner in sitting.awaited]
 
 
 def is_stale(sitting: Sitting, forecast: Forecast) -> bool:

@@ -88,7 +88,7 @@ drina:
       - {quantity: mihaljevici.level_m, max: 174.5}
 
 djerdap:
-  level_m: {djerdap_1: 68.6, djerdap_2: 40.3, gogos: 40.35}
+  level_m: {djerdap_1: 68.6, djerdap_2: 40.9, gogos: 40.9}  # nearly full: on a fixed power, a low pool runs away
   rivers_m3s: {danube: 2950, tisa: 800, sava: 1540, morava: 240}
   inflows:
     novi_sad: [danube, 1]

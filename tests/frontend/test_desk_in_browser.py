@@ -158,6 +158,7 @@ def test_two_owners_edit_their_own_plants_and_both_approve(sit):
     expect(west.locator("#said")).to_contain_text("24 cells were left out")
     expect(cell(east, "23:00")).to_have_value("10")
     expect(cell(east, "23:00")).not_to_be_editable()
+    expect(west.locator("#attention")).to_contain_text("East has not written its part yet")
     enter(east, "12:00", 95, "forge")
     expect(east.locator("#verdict")).to_contain_text("forge is")
     press(east, "Check")
