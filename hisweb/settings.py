@@ -117,7 +117,7 @@ HEARTBEAT_S = number("HISWEB_HEARTBEAT_S", 5)
 RUN_TIME_LIMIT_S = number("HISWEB_RUN_TIME_LIMIT_S", 12 * 3600)
 RUN_MEMORY_LIMIT_MB = number("HISWEB_RUN_MEMORY_LIMIT_MB", 0.75 * machine_memory_mb())
 # Without Redis they could not share their counts of requests.
-WEB_PROCESSES = count("HISWEB_WEB_PROCESSES", min(os.cpu_count() or 1, 4) if REDIS_URL else 1)
+WEB_PROCESSES = count("HISWEB_WEB_PROCESSES", min(2 * (os.cpu_count() or 1), 8) if REDIS_URL else 1)
 KEEP_RUNS_DAYS = number("HISWEB_KEEP_RUNS_DAYS", 0)  # 0 for ever
 CHORES: dict[str, float] = {
     # What the scheduler calls, and after how many seconds it does so again.

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from django.db import connection
+from numpy.typing import NDArray
 
 from hydrology.engine.clock import Times
 from hydrology.engine.quality import ROW, Rows
@@ -70,26 +71,31 @@ def delete_spans(series_id: int, firsts: Times, lasts: Times) -> None:
 
 
 def insert_rows(series_id: int, rows: Rows) -> None:
-    batches = (rows[first : first + _ROWS_AT_ONCE] for first in range(0, len(rows), _ROWS_AT_ONCE))
+    insert_points(np.broadcast_to(series_id, len(rows)), rows)
+
+
+def insert_points(series_ids: NDArray[np.int64], rows: Rows) -> None:
+    """Each row has its own series."""
+    parts = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, len(rows), _ROWS_AT_ONCE))
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.copy(f"COPY {_COLUMNS} FROM STDIN (FORMAT BINARY)") as copy:
                 copy.write(_COPY_START)
-                for batch in batches:
-                    copy.write(_for_copy(series_id, batch))
+                for part in parts:
+                    copy.write(_for_copy(series_ids[part], rows[part]))
                 copy.write(_COPY_END)
             return
-        for batch in batches:
-            batch = batch.copy()
+        for part in parts:
+            batch = rows[part].copy()
             batch["raw"][~batch["corrected"]] = np.nan  # which SQLite stores as NULL
-            places = f"({series_id:d}, datetime(%s, 'unixepoch'), %s, %s, %s, %s)"
-            cursor.executemany(f"INSERT INTO {_COLUMNS} VALUES {places}", batch.tolist())
+            cells = [(owner, *row) for owner, row in zip(series_ids[part].tolist(), batch.tolist(), strict=True)]
+            cursor.executemany(f"INSERT INTO {_COLUMNS} VALUES (%s, datetime(%s, 'unixepoch'), %s, %s, %s, %s)", cells)
 
 
-def _for_copy(series_id: int, rows: Rows) -> bytes:
+def _for_copy(series_ids: NDArray[np.int64], rows: Rows) -> bytes:
     """A tuple is its number of fields, and then each field's length and bytes. NULL has the length -1 and no bytes."""
     fields = [
-        np.full(len(rows), series_id, ">i8"),
+        series_ids.astype(">i8"),
         ((rows["time"] - _YEAR_2000) * 10**6).astype(">i8"),
         rows["value"].astype(">f8"),
         rows["flag"].astype(">i2"),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
+import numpy as np
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
@@ -10,7 +11,7 @@ from django.utils import timezone
 from hydrology import changes
 from hydrology.engine.faults import FaultList, KeyPath, refusal
 from hydrology.engine.series import Readings
-from hydrology.point_table import insert_rows, seconds
+from hydrology.point_table import insert_points, seconds
 from hydrology.series_changes import Comparison, Written, compare_values, fitted, import_of, summary_of, write_readings
 from hydrology.series_models import Import, Series
 
@@ -38,7 +39,8 @@ def push(
                 written = write_readings(series, readings, issued=issued, source=source, author=author)
             done[key] = written, own.notes
     faults.raise_any()
-    _append(following, source, author)
+    if following:
+        _append(following, source, author)
     if others := [series.pk for series in locked.values() if series not in following]:
         Series.objects.filter(pk__in=others).update(pushed=timezone.now())
     return done
@@ -49,9 +51,10 @@ def _follows(series: Series, readings: Readings) -> bool:
 
 
 def _append(found: dict[Series, Comparison], source: str, author: str) -> None:
+    rows = [own.new for own in found.values()]
+    insert_points(np.repeat([series.pk for series in found], list(map(len, rows))), np.concatenate(rows))
     records, alike, now = [], defaultdict(list), timezone.now()
     for series, own in found.items():
-        insert_rows(series.pk, own.new)
         records.append(record := import_of(series, own, None, source=source, author=author))
         alike[record.added, record.last].append(series.pk)
     for (added, last), ids in alike.items():
@@ -59,6 +62,6 @@ def _append(found: dict[Series, Comparison], source: str, author: str) -> None:
     Import.objects.bulk_create(records)
     if len(records) == 1:
         changes.record("stored values", f"series {records[0].series.key}", [summary_of(records[0])])
-    elif records:
+    else:
         counts = ", ".join(f"{record.series.key} +{record.added}" for record in records)
         changes.record("stored values", f"{len(records):,} series", [counts])

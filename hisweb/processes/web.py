@@ -1,6 +1,7 @@
 """The web server: gunicorn, on a socket that is open already."""
 
 import socket
+import sys
 from typing import Any
 
 from django.conf import settings
@@ -8,6 +9,8 @@ from django.core.wsgi import get_wsgi_application
 from gunicorn.app.base import BaseApplication
 
 _THREADS = 8
+_TURN_S = 0.001
+"""After each query a thread waits so long for one that computes. At Python's 5 ms, a page's queries add up to much."""
 
 
 class WebServer(BaseApplication):  # type: ignore[misc]
@@ -30,4 +33,5 @@ class WebServer(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Any:
+        sys.setswitchinterval(_TURN_S)
         return get_wsgi_application()

@@ -18,10 +18,14 @@ _AWKWARD = """
 from datetime import UTC, datetime
 from hisweb.upkeep.backup import back_up
 from pathlib import Path
+from simulation.desk.alert_models import Recipient
 from simulation.models import Run
+from tests.simulation.desk.desks import approved, new_desk
 Series.objects.filter(pk=1).update(column="tab\\t back\\\\slash \\\\N 'Ђ' \\n🌊", minimum=1e-300, maximum=0.1 + 0.2)
 Point.objects.create(series_id=1, time=datetime(1800, 1, 1, 0, 0, 0, 7, UTC), value=-1.7976931348623157e308)
 Run.objects.filter(pk=1).update(objectives=[[1, None], "\\\\"], model=bytes(range(256)))
+approved(new_desk(), [17.5] * 24)
+Recipient.objects.create(kind="email").deliveries.create(message=[])
 back_up(Path({path!r}))
 """
 
@@ -57,7 +61,8 @@ def test_a_failed_restore_leaves_nothing_and_every_row_survives_the_way_to_postg
         assert "later version" in site.command("restore", later)[1]
         assert site.command("restore", there)[0] == site.command("backup", back)[0] == 0
     assert tables_of(back) == tables_of(there)
-    assert len(tables_of(back)["hydrology_point.jsonl"]) == len(tables_of(RELEASED)["hydrology_point.jsonl"]) + 1
+    assert len(tables_of(back)["simulation_approval.jsonl"]) == 1
+    assert set(tables_of(back)["hydrology_point.jsonl"]) > set(tables_of(RELEASED)["hydrology_point.jsonl"])
 
 
 def test_a_backup_overwrites_nothing(tmp_path):

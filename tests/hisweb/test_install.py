@@ -62,18 +62,20 @@ def packages(folder):
     return next(folder.glob("env/lib/*/site-packages"))
 
 
-def assert_it_runs_a_model(folder, packages):
+def run_a_model(folder, packages):
+    """Gives what it said."""
     assert files_in(packages) == files_in(ROOT)
     with read_only(packages):
         run("env/bin/hisweb", "example", "visegrad", "model", cwd=folder)
-        command = [*WITHOUT_PRIVILEGE, "env/bin/hisweb", "run", "model/model.yaml", "--out", "out"]
-        run(*command, cwd=folder)
-        assert "Compiling" not in run(*command, cwd=folder)
+        said = run(*WITHOUT_PRIVILEGE, "env/bin/hisweb", "run", "model/model.yaml", "--out", "out", cwd=folder)
     assert "Plotly" in (folder / "out/report.html").read_text(encoding="utf-8")
+    shutil.rmtree(folder / "out")
+    return said
 
 
 def test_the_wheel_runs_a_model_and_keeps_its_compiled_code_elsewhere(folder, packages):
-    assert_it_runs_a_model(folder, packages)
+    run_a_model(folder, packages)
+    assert "Compiling" not in run_a_model(folder, packages)
 
 
 def test_the_wheel_serves_its_pages_static_files_and_examples(folder, packages):
@@ -96,4 +98,4 @@ def test_the_wheel_serves_its_pages_static_files_and_examples(folder, packages):
 def test_pip_installs_the_same_from_a_git_repository(folder, packages):
     run("env/bin/pip", "uninstall", "--yes", "hisweb", cwd=folder)
     run("env/bin/pip", "install", "--no-compile", f"git+file://{folder / 'source'}", cwd=folder)
-    assert_it_runs_a_model(folder, packages)
+    assert "Compiling" not in run_a_model(folder, packages)

@@ -4,9 +4,11 @@ import pytest
 from django.utils import timezone
 
 from hisweb.models import Change
-from hisweb.upkeep.pruning import prune_runs, tidy
+from hisweb.upkeep.pruning import old_runs, prune_runs, tidy
+from simulation.desk.models import Plan
 from simulation.models import ResultPiece, Run
 from simulation.runs import cancel_run, create_run
+from tests.simulation.desk.desks import approved, new_desk
 from tests.simulation.stored_models import files_of, finished_run, pond, store
 
 pytestmark = pytest.mark.django_db
@@ -40,3 +42,10 @@ def test_the_scheduler_prunes_only_if_it_is_told_to(scenario, settings):
     settings.KEEP_RUNS_DAYS = 365
     tidy()
     assert Run.objects.count() == 1
+
+
+def test_the_run_of_an_approval_is_never_pruned():
+    plan = approved(new_desk(), [17.5] * 24)
+    kept = aged(plan.approvals.get().run, 3000)
+    Plan.objects.update(run=None)
+    assert (old_runs(1).count(), prune_runs(1), Run.objects.get().pk) == (0, 0, kept)
