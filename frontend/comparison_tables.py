@@ -60,10 +60,10 @@ def _cells(figures: list[tuple[Figures, Figures | None]], key: str) -> Iterator[
 
 
 def signed(change: float | None, unit: str, base: float | None) -> str:
-    """What is only rounding counts as no change."""
+    """What lies beyond the digits that are shown counts as no change."""
     if change is None:
         return "–"
-    if abs(change) <= max(1e-9 * abs(base or 0), 5e-7):
+    if abs(change) <= (5e-4 if unit == "m" else max(1e-6 * abs(base or 0), 5e-7)):
         return "0"
     sign = "+" if change > 0 else "−"
     share = f" ({sign}{number(100 * abs(change) / base, '%', 3)})" if base and base > 0 and unit != "m" else ""

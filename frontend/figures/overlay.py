@@ -60,5 +60,9 @@ def _of_system(runs: dict[str, Readable]) -> Iterator[Panel]:
     yield Panel(
         "", "Power of all plants", POWER, [Line(role, name, "", total_power(own)) for role, name, own in numbered]
     )
-    stored = [Line(role, name, "", total(own, own.summary["reservoirs"], "volume_hm3")) for role, name, own in numbered]
+    stored = []
+    for role, name, own in numbered:
+        pools = own.summary["reservoirs"]
+        start_hm3 = sum(pool["balance"]["start_hm3"] for pool in pools.values())
+        stored.append(Line(role, name, "", total(own, pools, "volume_hm3"), start_hm3))
     yield Panel("", "Volume of all reservoirs", VOLUME, stored)

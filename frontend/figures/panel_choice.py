@@ -22,6 +22,7 @@ class Line:
     name: str
     column: str
     values: Column
+    at_start: float | None = None  # of a line that is drawn through the steps' ends
 
 
 @dataclass(frozen=True)

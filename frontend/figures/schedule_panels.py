@@ -10,7 +10,7 @@ from frontend.figures.totals import total_power
 from hydrology.engine.clock import DAY_S, Duration
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.measures import LEVEL, PLAIN, POWER, PRICE, Measure
-from simulation.engine.optimise.facts import LOAD_KEY, SCHEDULE_LABELS, given_key
+from simulation.engine.optimise.facts import LOAD_KEY, PEAK_PRICE_KEY, SCHEDULE_LABELS, given_key
 
 _WATER_VALUE = replace(PLAIN, name="water value", unit="EUR/m³")
 _FILL = replace(LEVEL, unit="%")
@@ -41,9 +41,11 @@ def schedule_panels(panels: Panels) -> Iterator[Panel]:
         if Duration.parse(panels.summary["step"]).longest_s < DAY_S:
             yield _units(panels, plants)
     pools = [name for name, kind in panels.subjects.items() if kind == "reservoir"]
-    band = [Line("limit", name, "", np.full(panels.summary["steps"], at)) for name, at in _BAND.items()]
-    for panel in _by_element("Levels within their bands", _FILL, {name: _fill(panels, name) for name in pools}):
-        yield replace(panel, bounds=[Bound("min", band[0]), Bound("max", band[1])])
+    band = [Line("limit", name, "", np.full(panels.summary["steps"], at), at) for name, at in _BAND.items()]
+    fills = {name: _fill(panels, name) for name in pools}
+    for panel in _by_element("Levels within their bands", _FILL, {name: own[1:] for name, own in fills.items()}):
+        lines = [replace(line, at_start=float(fills[line.name][0])) for line in panel.lines]
+        yield replace(panel, lines=lines, bounds=[Bound("min", band[0]), Bound("max", band[1])])
     columns = {name: panels.columns.get(f"{name}.water_value_eur_m3") for name in pools}
     yield from _by_element(
         "Marginal water values", _WATER_VALUE, {name: own[:] for name, own in columns.items() if own is not None}
@@ -74,7 +76,9 @@ def _of_objective(panels: Panels, plants: list[str], quantity: str, measure: Mea
     own = {name: panels.columns[column][:] for name in plants if (column := f"{name}.{quantity}") in panels.columns}
     title = SCHEDULE_LABELS[quantity]
     if len({values.tobytes() for values in own.values()}) == 1:
-        yield Panel("", title, measure, [Line("price", title, "", next(iter(own.values())))])
+        peak = panels.results.guides.get(PEAK_PRICE_KEY)
+        lines = [Line("price", title if peak is None else "Base", "", next(iter(own.values())))]
+        yield Panel("", title, measure, lines if peak is None else [*lines, Line("demanded", "Peak", "", peak)])
     else:
         yield from _by_element(title, measure, own)
 
@@ -97,7 +101,7 @@ def _units(panels: Panels, plants: list[str]) -> Panel:
 
 
 def _fill(panels: Panels, pool: str) -> Floats:
-    """Where the level stands between the tightest bounds of each step, in per cent."""
+    """Where the level stands between the tightest bounds, in per cent: at the start, and at each step's end."""
     facts, column, steps = panels.summary["reservoirs"][pool], f"{pool}.level_m", panels.summary["steps"]
     low_m, high_m = np.full(steps, facts["min_level_m"]), np.full(steps, facts["max_level_m"])
     for bound in panels.single(column).bounds:
@@ -105,5 +109,7 @@ def _fill(panels: Panels, pool: str) -> Floats:
             low_m = np.fmax(low_m, bound.line.values[:])
         else:
             high_m = np.fmin(high_m, bound.line.values[:])
-    fill: Floats = 100 * (panels.columns[column][:] - low_m) / np.where(high_m > low_m, high_m - low_m, np.nan)
+    low_m, high_m = np.append(low_m[0], low_m), np.append(high_m[0], high_m)
+    level_m = np.append(facts["initial_level_m"], panels.columns[column][:])
+    fill: Floats = 100 * (level_m - low_m) / np.where(high_m > low_m, high_m - low_m, np.nan)
     return fill

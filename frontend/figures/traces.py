@@ -90,8 +90,9 @@ class Tracer:
             return _as_steps(np.append(self.edges[kept], self.edges[-1]), values[kept])
         times, points = self.edges[1:][kept], values[kept]
         pool = self.summary["reservoirs"].get(line.column.removesuffix(".level_m"))
-        if pool and line.role == "simulated" and self.steps.start == 0:
-            return np.append(self.edges[0], times), np.append(pool["initial_level_m"], points)
+        at_start = pool["initial_level_m"] if pool and line.role in ("simulated", "given") else line.at_start
+        if at_start is not None and self.steps.start == 0:
+            return np.append(self.edges[0], times), np.append(at_start, points)
         return times, points
 
 

@@ -14,6 +14,7 @@ LOGGED = {"file": "log.csv", "column": "inflow"}
 OUTLOOK = {"times": ["2026-02-01", "2026-04-01"], "level_m": {"pond": [150, 160]}, "take": "levels"}
 PLANS = {
     "a plan to check": {"task": "check_plan", "plan_mw": {"mill": LOGGED}, "final_level_m": {"pond": 149}},
+    "a plan by unit": {"task": "check_plan", "plan_mw": {"mill.A1": [1, 2, 4, 3]}},
     "prices by plant": {"price_eur_mwh": {"mill": LOGGED}, "water_value_eur_m3": {"pond": 0.01}, "time_limit_s": 5},
     "priorities": {"objective": "priorities", "priorities": [1, 2, 4, 3], "end_from": OUTLOOK},
     "a load": {"objective": "system_load", "load_mw": 30, "plan_mw": {"mill": 30}, "reserve_mw": {"mill": 5}},

@@ -97,6 +97,12 @@ def test_limits_steer_the_plan(limit, expected):
     close(flows(for_revenue([10, 50, 30, 40], 150, limits=[limit])), expected, within=0.01)
 
 
+def test_a_limit_that_depends_on_another_result_steers_the_plan():
+    """Beyond 60 m³/s each one more takes a MW from the bound, so the two meet at 80."""
+    bound = {"by": "hpp.discharge_m3s", "at": [60, 100], "limit": [100, 60]}
+    close(flows(for_revenue([10, 50, 30], 150, limits=[{"quantity": "hpp.power_mw", "max": bound}])), [0, 80, 70])
+
+
 def test_a_water_value_decides_which_hours_run():
     """At 0.01 EUR/m³ a MWh takes 36 EUR of water."""
     data = for_revenue([35, 37, 80], 0, final_level_m=None, water_value_eur_m3={"lake": 0.01})

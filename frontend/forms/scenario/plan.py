@@ -18,6 +18,12 @@ class PlanSection:
     def __init__(self, form: ScenarioFields) -> None:
         self.form = form
         self.plans = [SeriesAt(form, ("plan_mw", plant), f"Plan of {plant}") for plant in form.model.plants]
+        units = (f"{name}.{unit}" for name, plant in form.model.plants.items() for unit in plant.each_unit)
+        given = form.keys.get("plan_mw", {})
+        by_unit = {name.partition(".")[0] for name in given if "." in name}  # only these get fields for their units
+        self.plans += [
+            SeriesAt(form, ("plan_mw", unit), f"Plan of {unit}") for unit in units if unit.partition(".")[0] in by_unit
+        ]
         self.limit = NumberAt(form, ("time_limit_s",), "Time limit, s", "then the best plan so far counts")
         form.paths["plan_mw",] = self.plans[0].name if self.plans else "task"
         modes = form.choice("modes", "Plants that have a mode below", "", _MODES, "A plant without a mode is planned.")
@@ -35,7 +41,8 @@ class PlanSection:
         for control in self.plans:
             control.read(keys)
         if self.form.typed("modes"):
-            planned = keys.get("plan_mw", {}) if keys["task"] == "check_plan" else self.form.model.plants
+            named = {name.partition(".")[0] for name in keys.get("plan_mw", {})}
+            planned = named if keys["task"] == "check_plan" else self.form.model.plants
             keys["operation"] = {name: own for name, own in keys.get("operation", {}).items() if name not in planned}
 
 

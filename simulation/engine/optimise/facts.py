@@ -20,6 +20,9 @@ SCHEDULE_LABELS = {
 LOAD_KEY = "load_mw"
 """Among the guides, the system's load."""
 
+PEAK_PRICE_KEY = "peak_price_eur_mwh"
+"""Among the guides, the price of the peak block."""
+
 Stop = Literal["converged", "rounds", "time_limit", "request"]
 
 

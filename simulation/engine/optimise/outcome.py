@@ -10,10 +10,9 @@ from hydrology.engine.kernel.records import Floats
 from simulation.engine.findings import LEVEL_SLACK_M, Finding, figure, steps_in_words
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.conflicts import conflicts
-from simulation.engine.optimise.facts import LOAD_KEY, PLAN_FILE, Conflict, SearchFacts
+from simulation.engine.optimise.facts import LOAD_KEY, PEAK_PRICE_KEY, PLAN_FILE, Conflict, SearchFacts
 from simulation.engine.optimise.linear.draft import Stage
 from simulation.engine.optimise.linear.network import draw_up
-from simulation.engine.optimise.linear.solving import Solver
 from simulation.engine.optimise.orders import is_formal
 from simulation.engine.optimise.plan import Replay, plant_of
 from simulation.engine.optimise.plan_file import plan_file
@@ -36,8 +35,8 @@ def results_of(replay: Replay, search: Search | None, start_value: float | None 
         columns |= block_columns(inputs, columns)
         summary["tariff_blocks"] = tariff_blocks(inputs, columns)
     guides = {key: values for key, values in results.guides.items() if values.any() or not key.startswith("ordered.")}
-    if ("load_mw",) in inputs.series:
-        guides[LOAD_KEY] = inputs.series["load_mw",]
+    shown = {LOAD_KEY: ("load_mw",), PEAK_PRICE_KEY: ("peak", "price_eur_mwh")}
+    guides |= {key: inputs.series[path] for key, path in shown.items() if path in inputs.series}
     if search:
         steered = draw_up(search.basin, replay, Stage(commits=True)).columns if inputs.limits else {}
         note_search(summary, inputs, search.facts(replay, start_value), steered)
@@ -116,16 +115,6 @@ def spill_notes(replay: Replay) -> list[str]:
             when = steps_in_words(problem.inputs.clock, problem.inputs.clock.edges[:-1][spill_m3s > 1e-6])
             found.append(f"{name} is full, and spills {figure(spill_m3s @ problem.step_s / 1e6)} hm³ in {when}.")
     return found
-
-
-def water_values_eur_m3(search: Search, replay: Replay) -> dict[str, Floats]:
-    """With units in fractions, so that one more m³ may also start or stop one."""
-    search.basin.measure_reaches(replay)
-    draft, _ = search.draw_up(replay, Stage(commits=True, margin=0.0))
-    if (solution := Solver(draft.program).relaxed()) is None or solution.slack > 1e-6:
-        draft, _ = search.draw_up(replay, Stage(margin=0.0))
-        solution = Solver(draft.program).relaxed()
-    return search.water_values(draft, solution) if solution else {}
 
 
 def add_outlook(results: Results, replay: Replay, values: dict[str, Floats]) -> None:

@@ -30,6 +30,10 @@ _MOST_SETTLINGS = 9
 _HASTY_SETTLINGS = 4
 _LEAST_RADIUS = 0.004
 _COARSER_IF_LARGE = 10.0
+_USUAL_WORK = 1.5e9
+"""In pivots times rows: some ten seconds. Beyond it a search with no time limit of its own makes haste."""
+
+_HASTY_REFINEMENTS = 5
 
 
 class _Step(NamedTuple):
@@ -54,7 +58,7 @@ class Search:
         self.best_merit = -math.inf
         self.history: list[Improvement] = []
         self.stopped: Stop = "rounds"
-        self.programs = 0
+        self.programs, self._work = 0, 0.0
         self.gave_way = False  # the last program could not keep all its requirements
         self.forgone: Replay | None = None  # the last plan that could not be made valid
         self._spreads_slack = self._is_large = self._is_lenient = False
@@ -79,10 +83,19 @@ class Search:
             is_valid = self.is_valid(reference)
             hopeless += 0 if is_valid else cannot + self.gave_way
             is_spent = is_valid and number > 0 and self.best_merit - merit <= self._small(reference)
-            if is_spent or hopeless >= 4 or (self.best and self.aim.is_content(number + 1)):
+            if (
+                is_spent
+                or hopeless >= 4
+                or (self.best and self.aim.is_content(number + 1))
+                or (is_valid and self._is_hasty)
+            ):
                 return self._converged(reference)
             reference = self.best if self.best and is_valid else reference
         return self.best or as_carried_out(self.basin, reference)
+
+    @property
+    def _is_hasty(self) -> bool:
+        return self._work > _USUAL_WORK and not self.basin.problem.inputs.scenario.time_limit_s
 
     def _converged(self, last: Replay) -> Replay:
         self.stopped = "converged" if self.stopped == "rounds" else self.stopped
@@ -149,7 +162,12 @@ class Search:
         """
         radius, to_beat, in_vain = self.aim.first_radius, self.best_merit, 0
         for number in range(_MOST_REFINEMENTS):
-            if self.must_stop() or radius < _LEAST_RADIUS or in_vain == 3:
+            if (
+                self.must_stop()
+                or radius < _LEAST_RADIUS
+                or in_vain == 3
+                or (self._is_hasty and number >= _HASTY_REFINEMENTS)
+            ):
                 break
             step = self._step(reference, Stage(radius=radius, room=1e-6 + 0.02 * radius**2))
             before, after = (self.aim.score(each) + step.surplus(each) for each in (reference, step.replay))
@@ -159,7 +177,9 @@ class Search:
             if self.best and radius < 0.1 and step.promised + 8 * max(gain, error) < to_beat - self.aim.lack(reference):
                 return self.best
             in_vain = (in_vain + 1) * self.gave_way
-            if not self.gave_way:
+            if any(breach["rule"] in ("max", "min", "max_change") for breach in reference.breaches):
+                radius *= 0.6 if self.gave_way else 0.4  # a gain means little while limits are broken
+            elif not self.gave_way:
                 radius = min(radius * (0.4 if error > 0.5 * gain else 1.0 if error > 0.2 * gain else 1.5), 0.5)
         return reference
 
@@ -185,10 +205,23 @@ class Search:
             return _Step(reference, self.aim.score(reference), {})
         promised = self.aim.sign * sum(float(part.value(solution.values).sum()) for part in parts)
         ended = () if self.gave_way or stage.commits or draft.problem.is_repair else draft.problem.final_level_m
-        prices = {name: HM3 * float(self.water_values(draft, solution)[name][-1]) for name in ended}
+        prices = {name: HM3 * float(self._water_values(draft, solution)[name][-1]) for name in ended}
         return _Step(self.consider(replay_of(draft, solution.values, by_power=by_power)), promised, prices)
 
-    def water_values(self, draft: Draft, solution: Solution) -> dict[str, Floats]:
+    def water_values_at(self, replay: Replay) -> dict[str, Floats]:
+        """With units in fractions, so that one more m³ may also start one. A large search that was stopped has none."""
+        if self._is_large and self.stopped in ("request", "time_limit"):
+            return {}
+        for commits in (True, False):
+            draft, _ = self.draw_up(replay, Stage(commits=commits, margin=0.0))
+            solver = Solver(draft.program)
+            if last := self._solvers.get(commits):
+                solver.start_from(last)
+            if (solution := solver.relaxed()) and solution.slack <= NO_SLACK:
+                return self._water_values(draft, solution)
+        return {}
+
+    def _water_values(self, draft: Draft, solution: Solution) -> dict[str, Floats]:
         """What one more m³ in each reservoir and step would bring: the prices of the balances."""
         factor = -self.aim.scale / self.basin.usual_step_s
         return {name: solution.duals[rows] * factor + 0.0 for name, rows in draft.balance_rows.items()}
@@ -198,7 +231,7 @@ class Search:
         stage, self.programs = draft.stage, self.programs + 1
         solver = Solver(draft.program, lambda: self._is_called_off() and stage.aim_weight == 1)
         if last := self._solvers.get(stage.commits):
-            solver.start_from(last)
+            solver.start_from(last, as_straightened=solver.is_large)
         self._solvers[stage.commits], self._is_large = solver, solver.is_large
         if not self._is_called_off() and stage.commits:
             gap = self._small(draft.reference) / self.aim.scale
@@ -207,6 +240,7 @@ class Search:
             self._commitments += [np.round(solution.values[solver.whole]).astype(int).tobytes()] if solution else []
         else:
             solution = None if stage.commits else solver.relaxed()
+        self._work += solver.work
         self.gave_way = solution is None or solution.slack > NO_SLACK
         return solution
 

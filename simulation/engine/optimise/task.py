@@ -9,7 +9,7 @@ from simulation.engine.optimise.aims import LeastWater, WeightedEnergy
 from simulation.engine.optimise.basin import Basin
 from simulation.engine.optimise.checked import as_checked
 from simulation.engine.optimise.machines import load_curves
-from simulation.engine.optimise.outcome import add_outlook, loose_ends, results_of, water_values_eur_m3
+from simulation.engine.optimise.outcome import add_outlook, loose_ends, results_of
 from simulation.engine.optimise.plan import Plan, Replay
 from simulation.engine.optimise.problem import Problem
 from simulation.engine.optimise.repair import given_plan, repair
@@ -57,7 +57,7 @@ def optimise(problem: Problem, watch: Watch, started: float) -> Results:
     best = search.run([search.consider(replay) for replay in starts][-1])
     results = results_of(best, search, start_value)
     if search.best:
-        add_outlook(results, best, water_values_eur_m3(search, best) if aim.name == "revenue" else {})
+        add_outlook(results, best, search.water_values_at(best) if aim.name == "revenue" else {})
     results.summary["warnings"] += loose_ends(problem)
     return results
 

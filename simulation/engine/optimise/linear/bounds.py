@@ -37,17 +37,16 @@ class _Bounds:
 
     def add(self) -> None:
         for key in self.limit.bounds:
-            sign, bound = -1.0 if key == "min" else 1.0, self._bound(key)
+            sign, bounds = -1.0 if key == "min" else 1.0, self._bounds(key)
             if self.limit.penalty is not None:
                 excess = self.program.variable(count=len(self.firsts))
                 self.draft.penalties.append(excess * self.limit.penalty)
-                bound += excess * sign
-            if key == "max_change":
-                for change, windows in self._changes():
-                    self._keep(key, change, bound[windows], windows)
-            elif not self._keep_in_other_terms(key, bound):
-                values, windows = self._values(key)
-                self._keep(key, values, bound[windows], windows)
+                bounds = [bound + excess * sign for bound in bounds]
+            if key != "max_change" and len(bounds) == 1 and self._keep_in_other_terms(key, bounds[0]):
+                continue
+            for values, windows in self._changes() if key == "max_change" else [self._values(key)]:
+                for bound in bounds:
+                    self._keep(key, values, bound[windows], windows)
 
     def _keep(self, key: str, values: Expression, bound: Expression, windows: Places) -> None:
         moved, sign = values - (bound - bound.constant), -1.0 if key == "min" else 1.0
@@ -111,14 +110,22 @@ class _Bounds:
         steps = [first + np.argmax(before[first:end]) for first, end in zip(self.firsts, self.ends, strict=True)]
         return self.draft[column][np.array(steps)], windows
 
-    def _bound(self, key: str) -> Expression:
+    def _bounds(self, key: str) -> list[Expression]:
+        """Of a table: the line that the reference is on, and those beside it where the bound bends to the stricter."""
         bound, before = self.limit.bounds[key], self.check.bound(key)
         if not isinstance(bound, DependentBound):
-            return Expression.of(before)
-        by = self.check.by_window(self.draft.reference[bound.by], "mean")
-        nudge = 1e-6 * float(np.ptp(bound.at))
-        slope = np.nan_to_num((bound.at_value(by + nudge) - before) / nudge)
-        return (self._mean(bound.by) - by) * slope + before
+            return [Expression.of(before)]
+        by, sign = self.check.by_window(self.draft.reference[bound.by], "mean"), -1.0 if key == "min" else 1.0
+        span = float(np.ptp(bound.at)) or 1.0
+        knots = np.concatenate([[min(bound.at) - span], np.sort(bound.at), [max(bound.at) + span]])
+        values = bound.at_value(knots)
+        slopes, own = np.diff(values) / np.diff(knots), np.searchsorted(knots[1:-1], by, "right")
+        change, found = self._mean(bound.by) - by, []
+        for line in (own, np.maximum(own - 1, 0), np.minimum(own + 1, len(slopes) - 1)):
+            here = values[line] + slopes[line] * (by - knots[line])
+            applies = sign * (here - before) >= 0
+            found.append(change * slopes[np.where(applies, line, own)] + np.where(applies, here, before))
+        return found
 
     def _changes(self) -> list[tuple[Expression, Places]]:
         """Each is a change that the bound holds for, with the window in which it is judged."""

@@ -48,7 +48,11 @@ class Pool:
         """An order must be able to pass at both ends of its step."""
         draft, program = self.draft, self.draft.program
         if not draft.stage.commits:
-            up, down = program.variable(), program.variable()
+            usual_m3s = max(
+                float(np.abs(draft.reference[f"{self.name}.{way}_m3s"]).max()) for way in ("inflow", "outflow")
+            )
+            reach_m3s = draft.stage.radius * usual_m3s if draft.stage.radius < 1 and usual_m3s else np.inf
+            up, down = program.variable(0.0, reach_m3s), program.variable(0.0, reach_m3s)
             program.hold(gates_m3s - up + down, before_m3s, before_m3s)
             program.charge((up + down) * draft.stage.move_cost)
         if not self.spec.structures:

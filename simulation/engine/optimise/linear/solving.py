@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, cast
 
 import highspy
@@ -10,7 +11,7 @@ from scipy import sparse
 
 from hydrology.engine.kernel.records import Floats
 from simulation.engine.optimise.linear.diving import dive
-from simulation.engine.optimise.linear.expression import Places
+from simulation.engine.optimise.linear.expression import Marks, Places
 from simulation.engine.optimise.linear.program import Program
 
 GIVING_WAY_COST = 2e3
@@ -22,6 +23,7 @@ _MOST_STRAIGHTENINGS = 6
 _TINY_ROWS, _SMALL_ROWS, _LARGE_ROWS = 800, 2_500, 15_000
 _MOST_PIVOTS_A_ROW = 5  # beyond which it is going round in circles
 _MOST_BRANCHING_S = 30.0
+_BEYOND_HOPE = 1e6  # a rise of cost at which a solve is given up
 _DEVEX = 1  # it needs no costly start from a given basis
 _OPTIONS = {
     "output_flag": False,
@@ -57,25 +59,39 @@ class Solver:
             self.costs += np.bincount(cost.variables.ravel(), cost.factors.ravel(), program.variable_count)
         for need in needs:
             self.costs[need.slack] += GIVING_WAY_COST * need.rule.firmness
-        self.highest[self.slack] = self.margins
         self.is_tiny, self.is_large = program.row_count <= _TINY_ROWS, program.row_count > _LARGE_ROWS
-        self._is_stopped = self._gives_way = False
+        self.straight = [np.zeros(len(curve.variables), bool) for curve in program.curves]
+        self.work = 0.0  # pivots times rows
+        self._is_stopped = False
         self._set(_OPTIONS | {"simplex_iteration_limit": _MOST_PIVOTS_A_ROW * program.row_count + 1000})
         self.highs.passModel(self._model())
 
-    def start_from(self, other: "Solver") -> None:
+    def start_from(self, other: "Solver", *, as_straightened: bool = False) -> None:
         """A program of the same build is solved in far fewer pivots from where the other ended."""
         sizes = [(each.program.row_count, each.program.variable_count) for each in (self, other)]
         if sizes[0] == sizes[1] and (basis := other.highs.getBasis()).valid:
             self.highs.setBasis(basis)
+            if as_straightened and len(other.straight) == len(self.straight):
+                self._straighten(other.straight)
 
     def relaxed(self) -> Solution | None:
-        """With fractions allowed. Requirements give way only if they must."""
-        found = self._run_or_give_way()
+        """With fractions allowed. Requirements give way only if they must.
+
+        They are always free to, at a high cost, since the simplex method can blow up in proving that they must. Where
+        they do so by little, that cost may have been too low, so they are then held.
+        """
+        found = self._run() or self._run_afresh()
         for number in range(_MOST_STRAIGHTENINGS):
-            if not (found and self._straighten(found.values, in_every_step=number >= 2)):
+            strays = [curve.strays(found.values) for curve in self.program.curves] if found else []
+            if not any(rows.any() for rows in strays):
                 break
-            found = self._run_or_give_way()
+            self._straighten([rows | (number >= 2 and rows.any()) for rows in strays])  # or it moves to the next step
+            found = self._run() or self._run_afresh()
+        if found and NO_SLACK < found.slack < 1:
+            self._let_give_way(self.margins)
+            if held := self._run(found.cost + _BEYOND_HOPE):
+                return held
+            self._let_give_way(np.inf)
         return found
 
     def in_whole_numbers(
@@ -102,22 +118,24 @@ class Solver:
             numbers, gap = np.round(dived.values[self.whole]), 10 * gap
             held = np.where(np.abs(numbers - relaxed.values[self.whole]) < 1e-6, numbers, np.nan)
         self._hold_whole(held)
+        self._let_give_way(self.margins if dived and dived.slack <= NO_SLACK else np.inf)
         self._set({"mip_abs_gap": gap, "mip_rel_gap": 0.0 if is_sound else share})
         self.highs.changeColsIntegrality(len(self.whole), self.whole, np.ones(len(self.whole), np.uint8))
         return self._branch(dived, is_late) or dived
 
     def _dive(self, relaxed: Solution) -> Solution | None:
-        """From a dead end it starts again, with requirements that can give way."""
+        """It keeps the requirements if the fractions did. From a dead end it starts again, and lets them give way."""
 
-        def solve(numbers: Floats) -> Solution | None:
+        def solve(numbers: Floats, *, is_strict: bool) -> Solution | None:
             self._hold_whole(numbers)
-            return self._run()
+            found = self._run(relaxed.cost + _BEYOND_HOPE * (1.0 if is_strict else GIVING_WAY_COST))
+            return None if is_strict and found and found.slack > NO_SLACK else found
 
-        found = dive(self.whole, relaxed, self.program.wishes, solve)
-        if not found and not self._gives_way:
-            self._let_give_way()
-            found = dive(self.whole, relaxed, self.program.wishes, solve)
-        return cast(Solution | None, found)
+        for is_strict in (True, False) if relaxed.slack <= NO_SLACK else (False,):
+            if found := dive(self.whole, relaxed, self.program.wishes, partial(solve, is_strict=is_strict)):
+                return cast(Solution, found)
+            self._let_give_way(np.inf)
+        return None
 
     def _hold_whole(self, numbers: Floats) -> None:
         ends = (np.where(np.isnan(numbers), own[self.whole], numbers) for own in (self.lowest, self.highest))
@@ -125,9 +143,8 @@ class Solver:
 
     def _branch(self, start: Solution | None, is_late: Callable[[], bool]) -> Solution | None:
         self.highs.clearSolver()
-        self._set(
-            {"simplex_iteration_limit": highspy.kHighsIInf, "time_limit": self.highs.getRunTime() + _MOST_BRANCHING_S}
-        )
+        self._set({"objective_bound": np.inf, "simplex_iteration_limit": highspy.kHighsIInf})
+        self._set({"time_limit": self.highs.getRunTime() + _MOST_BRANCHING_S})
         if start:
             values = start.values.copy()
             values[self.whole] = np.round(values[self.whole])
@@ -135,25 +152,14 @@ class Solver:
         self._interruptible(self.highs.cbMipInterrupt, lambda state: np.isfinite(state.mip_primal_bound) and is_late())
         return self._solution()
 
-    def _straighten(self, values: Floats, *, in_every_step: bool) -> bool:
-        """Returns whether any curve had been left. Barred from one step, a program may try the same in the next."""
-        strays = ((curve, curve.strays(values)) for curve in self.program.curves)
-        parts = [curve.straightened(rows | (in_every_step and rows.any())) for curve, rows in strays]
-        for variables, highest in parts:
+    def _straighten(self, marks: list[Marks]) -> None:
+        for curve, rows, straight in zip(self.program.curves, marks, self.straight, strict=True):
+            variables, highest = curve.straightened(rows)
             self._bound(variables, np.zeros(len(variables)), highest)
-        return any(variables.size for variables, _ in parts)
+            straight |= rows
 
-    def _run_or_give_way(self) -> Solution | None:
-        if found := self._run():
-            return found
-        if not self._gives_way:
-            self._let_give_way()
-            found = self._run()
-        return found or self._run_afresh()
-
-    def _let_give_way(self) -> None:
-        self._gives_way = True
-        self._bound(self.slack, np.zeros(len(self.slack)), np.full(len(self.slack), np.inf))
+    def _let_give_way(self, most: Floats | float) -> None:
+        self._bound(self.slack, np.zeros(len(self.slack)), np.zeros(len(self.slack)) + most)
 
     def _bound(self, variables: Places, lowest: Floats, highest: Floats) -> None:
         if variables.size:
@@ -174,15 +180,17 @@ class Solver:
         self._set({"presolve": "choose", "solver": "choose"})
         return found
 
-    def _run(self) -> Solution | None:
+    def _run(self, most_cost: float = np.inf) -> Solution | None:
         if self._is_stopped:
             return None
         rows = self.program.row_count
+        self._set({"objective_bound": float(most_cost)})
         self._set({"time_limit": self.highs.getRunTime() + 1.0 + 2e-3 * rows * (1 + rows / 2e4)})  # should HiGHS hang
         if self.is_large:
             self._interruptible(self.highs.cbSimplexInterrupt)
         else:
             self.highs.run()
+        self.work += rows * max(self.highs.getInfo().simplex_iteration_count, 0)
         return self._solution()
 
     def _interruptible(self, callback: Any, suffices: Callable[[Any], bool] = lambda _: False) -> None:
