@@ -292,6 +292,7 @@ class LeastChange(Aim):
             program.hold(draft[f"{name}.power_mw"] - up + down, given_mw, given_mw)
             parts.append((up + down) * self.problem.hours)
         for name, gates_m3s in draft.gates_m3s.items():
+            program.charge(gates_m3s * np.linspace(2e-3, 0.0, program.steps))  # better late, from a full pool
             ordered_m3s = program.variable()
             program.hold(gates_m3s - ordered_m3s, highest=self._free_m3s(draft.reference, name))
             parts.append(ordered_m3s * (self.spill_mw_per_m3s * self.problem.hours))

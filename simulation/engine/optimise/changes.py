@@ -23,11 +23,13 @@ class _Stretch(NamedTuple):
     is_spill: bool
 
 
-def without_needless_changes(given: Replay, repaired: Replay) -> Replay:
+def without_needless_changes(
+    given: Replay, repaired: Replay, is_valid: Callable[[Replay], bool] = lambda _: True
+) -> Replay:
     """Takes back each stretch that the plan is as good without."""
     for stretch in list(_stretches(given, repaired.plan)):
         trial = Replay.of(given.problem, _taken_back(given, repaired.plan, stretch))
-        if not hard_faults(trial) and trial.lacking_m3 <= repaired.lacking_m3:
+        if not hard_faults(trial) and is_valid(trial) and trial.lacking_m3 <= repaired.lacking_m3:
             repaired = trial
     return repaired
 
@@ -57,7 +59,8 @@ def changes(given: Replay, repaired: Plan, replayers: list[Replayer]) -> list[Ch
 def _stretches(given: Replay, repaired: Plan) -> Iterator[_Stretch]:
     """Steps that change the same way are one stretch, unless the plant itself refuses some of them."""
     problem = given.problem
-    for name, given_mw in given.plan.power_mw.items():
+    for name in repaired.power_mw:
+        given_mw = given.plan.power_mw[name]
         kinds = np.ones(len(given_mw), np.int64)
         for number, refusal in enumerate(refused_orders(given), 2):
             if refusal["element"] == plant_of(name):

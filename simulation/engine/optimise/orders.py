@@ -45,7 +45,9 @@ def _with_stopped_raised(basin: Basin, replay: Replay, near_least: dict[str, Mar
         }
         wavers = _wavering(replay)
         stopped = {name: marks | (near_least[name] & wavers & (raises[name] < 3)) for name, marks in stopped.items()}
-        stopped |= {name: _falls_in_a_gap(replay, name) for name in orders}
+        for name in orders:
+            is_new = (first.power_mw[name] != basin.first.plan.power_mw[name]) & (first.power_mw[name] != 0)
+            stopped[name] = _falls_in_a_gap(replay, name) | (is_new & wavers & (raises[name] < 3))
         stopped = {name: marks & (raises[name] < len(_RAISES)) for name, marks in stopped.items()}
         if not any(marks.any() for marks in stopped.values()):
             break

@@ -46,6 +46,8 @@ def repair(given: Replay, watch: Watch, started: float) -> Repair:
     search = Search(LeastChange(Basin(given)), watch, started)
     search.consider(given)
     found = search.run(given)
+    if search.best and found.plan.discharge_m3s:
+        found = without_needless_changes(given, found, search.is_valid)
     plan = _as_powers(given, found)
     if not search.best:
         return Repair(given, found, plan, search)

@@ -26,7 +26,8 @@ from simulation.engine.watch import Watch
 
 MOST_ROUNDS = 5
 _MOST_REFINEMENTS = 14
-_MOST_SETTLINGS = 9
+_MOST_SETTLINGS = 12
+_WIDEST_MARGIN = 20.0
 _HASTY_SETTLINGS = 4
 _LEAST_RADIUS = 0.004
 _COARSER_IF_LARGE = 10.0
@@ -143,15 +144,18 @@ class Search:
         ]
 
     def settle(self, reference: Replay, *, by_power: bool = False) -> Replay:
-        """Newton's method on the breaches. Where they persist, the margins are widened."""
+        """Newton's method on the breaches. The margin of one that persists is widened."""
         is_repair, in_vain = self.basin.problem.is_repair, 0
         stage = Stage(move_cost=0.05 if is_repair else 1.0, aim_weight=0.999 * is_repair)
         for number in range(_MOST_SETTLINGS):
             is_late = self.best and not by_power and number >= _HASTY_SETTLINGS and self.must_stop()
             if self.is_valid(reference) or in_vain == 3 or is_late:
                 break
-            margin = stage.margin * 10.0 ** min(max(number - 1, 0), 4)
-            reference = self._step(reference, replace(stage, margin=margin, room=margin), by_power=by_power).replay
+            margin = stage.margin * 10.0 ** min(max(number - 1, 0), 2)
+            for rule in {(breach["element"], breach["rule"]) for breach in reference.breaches} if number else ():
+                stage.wider[rule] = min(10 * stage.wider.get(rule, margin), _WIDEST_MARGIN)
+            room = stage.margin * 10.0 ** min(max(number - 1, 0), 4)
+            reference = self._step(reference, replace(stage, margin=margin, room=room), by_power=by_power).replay
             in_vain += self.gave_way
         return reference
 

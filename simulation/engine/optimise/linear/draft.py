@@ -27,6 +27,7 @@ class Stage:
     move_cost: float = 2e-6  # for each m³/s of that
     aim_weight: float = 1.0
     margin: float = 2e-6  # kept inside each requirement
+    wider: dict[tuple[str, str], float] = field(default_factory=dict)  # as `Program` has them
     room: float = (
         0.0  # as a share of a unit's discharge: kept clear of what would stop it, its least load or a dry pool
     )

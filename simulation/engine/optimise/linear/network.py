@@ -22,6 +22,7 @@ Ways = dict[tuple[str, str], Expression]
 
 def draw_up(basin: Basin, reference: Replay, stage: Stage) -> Draft:
     draft = Draft(basin, reference, stage, Program(len(basin.problem.step_s), stage.margin))
+    draft.program.wider = stage.wider
     elements, topology = draft.inputs.elements, draft.inputs.topology
     pools, ways = {name: Pool(draft, name) for name in elements.reservoirs}, Ways()
     for name in elements.plants:

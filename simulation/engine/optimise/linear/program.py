@@ -40,6 +40,7 @@ class Program:
 
     def __init__(self, steps: int, margin: float = 0.0) -> None:
         self.steps, self.margin = steps, margin
+        self.wider: dict[tuple[str, str], float] = {}  # the margins of some rules, by element and name
         self.variable_count = self.row_count = 0
         self.lowest: list[Floats] = []
         self.highest: list[Floats] = []
@@ -121,7 +122,9 @@ class Program:
         for sign, bound in ((1.0, low), (-1.0, high)):
             if not (kept := np.isfinite(bound) & np.isfinite(expression.constant)).any():
                 continue
-            margins = self.margin * (1 + 1e-3 * np.abs(bound[kept]) / sizes[kept])
+            margins = self.wider.get((rule.element, rule.name), self.margin) * (
+                1 + 1e-3 * np.abs(bound[kept]) / sizes[kept]
+            )
             margins *= ((high - low)[kept] > 4 * margins * sizes[kept]) & (bound[kept] != 0) & (not is_exact)
             margins += np.broadcast_to(room, len(expression))[kept]
             slack = self.variable(count=len(margins))

@@ -78,7 +78,7 @@ class Solver:
         """With fractions allowed. Requirements give way only if they must.
 
         They are always free to, at a high cost, since the simplex method can blow up in proving that they must. Where
-        they do so by little, that cost may have been too low, so they are then held.
+        they do so by little, that cost may have been too low, so a small program is then tried with them held.
         """
         found = self._run() or self._run_afresh()
         for number in range(_MOST_STRAIGHTENINGS):
@@ -87,7 +87,7 @@ class Solver:
                 break
             self._straighten([rows | (number >= 2 and rows.any()) for rows in strays])  # or it moves to the next step
             found = self._run() or self._run_afresh()
-        if found and NO_SLACK < found.slack < 1:
+        if found and NO_SLACK < found.slack < 1 and self.program.row_count <= _SMALL_ROWS:
             self._let_give_way(self.margins)
             if held := self._run(found.cost + _BEYOND_HOPE):
                 return held
