@@ -5,9 +5,13 @@ import signal
 import socket
 from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from hisweb.opening import open_site
 from hydrology.engine.faults import refusal
+
+if TYPE_CHECKING:
+    from hisweb.processes.supervisor import Supervisor
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -19,17 +23,20 @@ def serve(host: str, port: int, workers: Mapping[str, int], *, with_scheduler: b
     os.environ["HISWEB_ALLOWED_HOSTS"] = f"{os.environ.get('HISWEB_ALLOWED_HOSTS', '')},{shown}"
     open_site()
     _prepare_site()
+    supervisor = _supervisor(listener, workers, with_scheduler=with_scheduler)
     _announce(f"http://{shown}:{listener.getsockname()[1]}")
-    return _keep_running(listener, workers, with_scheduler=with_scheduler)
+    supervisor.run()
+    return 0
 
 
 def work(workers: Mapping[str, int], *, with_scheduler: bool) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     open_site()
-    return _keep_running(None, workers, with_scheduler=with_scheduler)
+    _supervisor(None, workers, with_scheduler=with_scheduler).run()
+    return 0
 
 
-def _keep_running(listener: socket.socket | None, workers: Mapping[str, int], *, with_scheduler: bool) -> int:
+def _supervisor(listener: socket.socket | None, workers: Mapping[str, int], *, with_scheduler: bool) -> "Supervisor":
     from django.urls import reverse
 
     from hisweb.processes.scheduler import do_chores
@@ -43,8 +50,7 @@ def _keep_running(listener: socket.socket | None, workers: Mapping[str, int], *,
     if listener:
         reverse("systems")  # loads the views once, for all the web processes
         jobs.insert(0, Job("web", lambda: WebServer(listener).run()))
-    Supervisor(jobs + [Job("scheduler", do_chores)] * with_scheduler).run()
-    return 0
+    return Supervisor(jobs + [Job("scheduler", do_chores)] * with_scheduler)
 
 
 def _reserve(host: str, port: int) -> socket.socket:

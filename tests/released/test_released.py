@@ -79,6 +79,7 @@ def test_its_site_opens_and_goes_on(tmp_path):
     with closing(sqlite3.connect(site.home / "hisweb.sqlite3")) as database:
         database.executescript((HERE / "site.sql").read_text(encoding="utf-8"))
     assert_whole(site)
+    assert site.command("prune", "--older-than", "0", "--dry-run")[1].count("Would delete") == 3
 
 
 @pytest.mark.skipif(not servers.ARE_INSTALLED, reason=servers.ABSENT)

@@ -11,7 +11,7 @@ import requests
 from tests.hisweb.served import PATIENCE_S, eventually
 from tests.simulation.stored_models import pond, slow_pond
 
-QUICK_BEAT = {"HISWEB_HEARTBEAT_S": "0.5"}
+QUICK_BEAT = {"HISWEB_HEARTBEAT_S": "1"}
 _SET_UP = """
 from django.contrib.auth.models import User
 from django.core.management import call_command

@@ -74,7 +74,7 @@ def site(tmp_path_factory):
             assert not site.is_healthy("worker")
             site.up("web")
             eventually(lambda: "hisweb is at" in site.site.log.read_text())
-            assert site.is_healthy("web")
+            eventually(lambda: site.is_healthy("web"))
             for name in set(OWN) - {"web"}:
                 site.up(name)
             eventually(lambda: len(site.rows("SELECT 1 FROM hisweb_process")) == 5)
