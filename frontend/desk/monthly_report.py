@@ -34,9 +34,10 @@ def monthly_report(desk: Desk, first: date, now: int) -> Report:
         _by_plant_and_day(month, plants, energies),
         _levels(month),
     ]
-    planned, measured = report.tables[0].rows[-1][1:3]
-    approved = counted(sum(bool(figures.review.versions) for figures in month), "day")
-    report.verdict = f"{approved} with an approved plan. Planned {fixed(planned)} MWh; measured {fixed(measured)} MWh."
+    deviation = report.tables[0].rows[-1][3]
+    report.verdict = f"{counted(sum(bool(figures.review.versions) for figures in month), 'day')} with an approved plan."
+    if np.isfinite(deviation):
+        report.verdict += f" Where it was measured, the energy deviates by {fixed(deviation, signed=True)} MWh."
     return report
 
 

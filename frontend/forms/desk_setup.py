@@ -22,8 +22,8 @@ from simulation.systems import put, scenario_keys
 
 _RULES = [("", "the plan"), ("run_of_river", "its inflow"), ("target_level", "a target level")]
 _NUMBERS = {
-    "stale_level_h": ("A level is stale after, h", "", 0.05, 10_000),
-    "stale_forecast_h": ("A forecast is stale after, h", "", 0.05, 10_000),
+    "stale_level_h": ("Level stale after, h", "", 0.05, 10_000),
+    "stale_forecast_h": ("Forecast stale after, h", "", 0.05, 10_000),
     "margin_m": ("Margin of proposals, m", "kept from every limit on a level", 0, 5),
 }
 

@@ -1,6 +1,5 @@
 """Keeps an example's desk fed with synthetic series up to now, whenever it is looked at."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -83,14 +82,10 @@ def usual_plan(example: ExampleDay, layout: Layout, clock: Clock) -> Cells:
 def _twin(model: Model, example: ExampleDay, day: date) -> Record:
     """The usual day with the plants a little off their plans. Its drift is taken out, so that the days join up.
 
-    The day before is run with it, to fill the rivers.
+    The afternoon before is run with it, to fill the rivers.
     """
-    before, own, layout = (
-        day_clock(day - DAY, "1h", model.timezone),
-        day_clock(day, "1h", model.timezone),
-        Layout(model, {}),
-    )
-    clock, first = replace(own, edges=np.append(before.edges[:-1], own.edges)), len(before)
+    own, layout, first = day_clock(day, "1h", model.timezone), Layout(model, {}), 14
+    clock = Clock.over(int(own.edges[0]) - first * HOUR_S, int(own.edges[-1]), own.step, own.zone)
     starts = clock.edges[:-1]
     cells = {
         key: as_cells(as_array(values) * (0.99 + 0.015 * sway(key, starts)))
