@@ -1,6 +1,5 @@
 """A river's cross-section, and the uniform flow through it by Manning or Chézy."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -87,15 +86,15 @@ class Survey(Table):
     def levels_m(self) -> Floats:
         return self.bed_m + _DEPTHS_M
 
-    def wetted(self, level_m: Floats, partings_m: Sequence[float] | None = None) -> Wetted:
-        """It is parted at its banks, or at the stations of other points of its own."""
+    def wetted(self, level_m: Floats) -> Wetted:
+        """It is parted at its banks."""
         stations_m, elevations_m = self.outline(float(level_m.max()))
         across_m, low_m = np.diff(stations_m)[:, None], np.minimum(elevations_m[:-1], elevations_m[1:])[:, None]
         height_m = np.abs(np.diff(elevations_m))[:, None]
         depth_m = np.maximum(level_m - low_m, 0.0)
         wet = np.minimum(depth_m / np.maximum(height_m, 1e-12), 1.0)
         pieces = across_m * wet * (depth_m - wet * height_m / 2), np.hypot(across_m, height_m) * wet, across_m * wet
-        partings_m = (self.banks_m or ()) if partings_m is None else partings_m
+        partings_m = self.banks_m or ()
         # An upright piece belongs to the side on which its water is.
         middles_m = (stations_m[:-1] + stations_m[1:]) / 2 - 1e-6 * np.sign(np.diff(elevations_m))
         parts = np.searchsorted(partings_m, middles_m) == np.arange(len(partings_m) + 1)[:, None]

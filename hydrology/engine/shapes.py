@@ -11,10 +11,8 @@ from hydrology.engine.sections import Survey, Trapezoid
 _DEPTHS_M = (np.arange(ROWS + 1) / ROWS_PER_ROOT_M) ** 2
 _RISES_M = np.diff(_DEPTHS_M)
 
-_SHOULDER = 0.25
-"""A bank stands out from the hollow of the ground around it by this share of its height above the bed."""
-
-_LOWEST_SHOULDER_M = 0.2
+_SPREADING = 0.9
+"""Water has left its channel where that brings the hydraulic radius below this share of what it was."""
 
 
 def shape_of(section: Trapezoid | Survey, floodplain_ease: float) -> Floats:
@@ -34,42 +32,35 @@ def _trapezoid(width_m: float, side_slope: float) -> Floats:
 def _surveyed(
     stations_m: tuple[float, ...], elevations_m: tuple[float, ...], banks_m: tuple[float, float] | None, ease: float
 ) -> Floats:
-    section = Survey.model_construct(station_m=list(stations_m), elevation_m=list(elevations_m), banks_m=banks_m)
-    partings_m = list(banks_m or shoulders_m(section))
-    area_m2, perimeter_m, width_m = section.wetted(section.bed_m + _DEPTHS_M, partings_m)
-    return _table(area_m2, perimeter_m, width_m, 1 if banks_m else int(np.argmax(area_m2[:, 1])), ease)
+    section = Survey.model_construct(station_m=list(stations_m), elevation_m=list(elevations_m), banks_m=None)
+    if banks_m := banks_m or found_banks_m(section):
+        section = Survey.model_construct(station_m=section.station_m, elevation_m=section.elevation_m, banks_m=banks_m)
+    return _table(*section.wetted(section.bed_m + _DEPTHS_M), int(bool(banks_m)), ease)
 
 
-def shoulders_m(section: Survey) -> list[float]:
-    """The stations at which the ground turns from a bank into a floodplain, or from one hollow into the next.
+def found_banks_m(section: Survey) -> tuple[float, float] | None:
+    """The edges of the deepest channel, at the level above which the water spreads most; None if it never does.
 
-    Taken as one channel, a section would seem to carry less as the water spreads beyond them.
+    Taken as a whole, a section with floodplains would seem to carry less as the water rises onto them.
     """
-    stations_m, heights_m = np.maximum.accumulate(section.station_m), np.array(section.elevation_m) - section.bed_m
-    found, parts = [], [(0, len(stations_m))]
-    while parts:
-        first, end = parts.pop()
-        own_stations_m, own_heights_m = stations_m[first:end] + 1e-6 * np.arange(end - first), heights_m[first:end]
-        hull = _lower_hull(own_stations_m.tolist(), own_heights_m.tolist())
-        proud_m = own_heights_m - np.interp(own_stations_m, own_stations_m[hull], own_heights_m[hull])
-        proud_m[proud_m < np.maximum(_SHOULDER * own_heights_m, _LOWEST_SHOULDER_M)] = 0.0
-        if proud_m.any():
-            point = first + int(np.argmax(proud_m))
-            found.append(float(stations_m[point]))
-            parts += [(first, point + 1), (point, end)]
-    return sorted(set(found))
+    stations_m, elevations_m = np.maximum.accumulate(section.station_m), np.array(section.elevation_m)
+    levels_m = np.union1d(elevations_m, np.linspace(section.bed_m, elevations_m.max(), 50))
+    area_m2, perimeter_m, _ = section.wetted(np.append(levels_m, levels_m[-1] + 1e-3))
+    radii_m = area_m2[0] / np.maximum(perimeter_m[0], 1e-12)
+    falls_m = _SPREADING * radii_m - np.minimum.accumulate(radii_m[::-1])[::-1]
+    if falls_m.max() <= 0:
+        return None
+    level_m, deepest = levels_m[np.argmax(falls_m)], int(np.argmin(elevations_m))
+    left_m, right_m = (_edge_m(stations_m[deepest::way], elevations_m[deepest::way], level_m) for way in (-1, 1))
+    return (left_m, right_m) if left_m < right_m else None
 
 
-def _lower_hull(xs: list[float], ys: list[float]) -> list[int]:
-    hull: list[int] = []
-    for point, (x, y) in enumerate(zip(xs, ys, strict=True)):
-        while len(hull) > 1:
-            before, last = hull[-2:]
-            if (ys[last] - ys[before]) * (x - xs[before]) < (y - ys[before]) * (xs[last] - xs[before]):
-                break
-            hull.pop()
-        hull.append(point)
-    return hull
+def _edge_m(stations_m: Floats, elevations_m: Floats, level_m: float) -> float:
+    """Where the ground, followed outwards, first reaches a level."""
+    if elevations_m.max() < level_m:
+        return float(stations_m[-1])
+    end = int(np.argmax(elevations_m >= level_m)) + 1
+    return float(np.interp(level_m, elevations_m[:end][-2:], stations_m[:end][-2:]))
 
 
 def _table(areas_m2: Floats, perimeters_m: Floats, widths_m: Floats, channel: int, ease: float) -> Floats:

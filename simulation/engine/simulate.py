@@ -21,6 +21,7 @@ from simulation.engine.hydraulics.junctions import Junctions
 from simulation.engine.hydraulics.loading import load_rivers
 from simulation.engine.hydraulics.owners import owner_accounts
 from simulation.engine.hydraulics.readout import long_profiles
+from simulation.engine.hydraulics.refining import with_sections_enough
 from simulation.engine.inputs import Inputs
 from simulation.engine.kernel.stepping import run_steps
 from simulation.engine.packing.network import lay_out
@@ -55,12 +56,16 @@ def simulate(inputs: Inputs, progress: Callable[[float], None] = lambda _: None)
     """Run a scenario. `progress` hears the share that is done, and may raise to stop the run."""
     load_engine(inputs=inputs)
     started = time.perf_counter()
+    results = with_sections_enough(partial(_simulate, progress), inputs)
+    results.summary["solve_seconds"] = time.perf_counter() - started
+    return results
+
+
+def _simulate(progress: Callable[[float], None], inputs: Inputs) -> Results:
     arrays = lay_out(inputs)
     run_arrays(arrays, progress)
     arrays.network = arrays.network._replace(inputs=np.zeros((0, 0)))  # its room is needed for the columns
-    results = report(inputs, arrays)
-    results.summary["solve_seconds"] = time.perf_counter() - started
-    return results
+    return report(inputs, arrays)
 
 
 def run_arrays(arrays: Arrays, progress: Callable[[float], None] = lambda _: None, end: int | None = None) -> None:

@@ -36,8 +36,17 @@ def river_cautions(river: RiverRun) -> Iterator[Fault]:
                 "has no level_m, rating or inflow_m3s, so it is a closed end; inflow_m3s: 0 says that this is meant."
             )
             yield Fault(("nodes", name), reason)
+    for name in inputs.topology.river_nodes:
+        if inputs.elements.nodes[name].rating and river.junction(name).hold != Hold.RATING:
+            why = "level_m holds the level" if ("level_m", name) in inputs.series else "the river below sets the level"
+            yield Fault(("nodes", name, "rating"), f"is not used, as {why} there.")
     for name in junctions.reaches:
         yield from _overtopped(river, name)
+    for name, branch in zip(river.reach_names, river.rivers.branches, strict=True):
+        if branch.blur_count:
+            when = say(int(inputs.clock.edges[0] + branch.first_blur_s), inputs.clock.zone)
+            reason = f"a front that is too steep for its sections is smoothed, first at {when}; try a smaller dx_m."
+            yield Fault(("reaches", name), reason)
     names = list(river.numbers)
     for port in river.joints.ports if river.joints else ():
         if port.doubt_count:

@@ -12,6 +12,7 @@ from simulation.engine.hydraulics.plans.linearisation import Linearisation
 from simulation.engine.hydraulics.plans.search import faults_of
 from simulation.engine.hydraulics.plans.setting import Setting, even_replay
 from simulation.engine.hydraulics.plans.stores import store_of
+from simulation.engine.hydraulics.refining import with_sections_enough
 from simulation.engine.inputs import Inputs
 from simulation.engine.optimise.changes import without_needless_changes
 from simulation.engine.optimise.checked import as_checked
@@ -38,8 +39,8 @@ class Found:
 
 def perform(inputs: Inputs, watch: Watch) -> Results:
     _require_fit(inputs)
-    started, problem = time.perf_counter(), Problem.of(inputs)
-    results = (_check_plan if problem.is_repair else _optimise)(problem, watch, started)
+    started, task = time.perf_counter(), _optimise if inputs.scenario.task == "optimise" else _check_plan
+    results = with_sections_enough(lambda own: task(Problem.of(own), watch, started), inputs)
     results.summary["solve_seconds"] = time.perf_counter() - started
     return results
 

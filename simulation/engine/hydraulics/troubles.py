@@ -1,7 +1,7 @@
 """Where and when a river left the flow that its equations can follow."""
 
 from hydrology.engine.clock import say
-from hydrology.engine.faults import refusal
+from hydrology.engine.faults import Fault, InputError
 from hydrology.engine.kernel.unsteady.layout import Trouble
 from simulation.engine.hydraulics.packing import RiverArrays
 
@@ -21,12 +21,20 @@ _WORDS = {
 }
 
 
+class RiverError(InputError):
+    """The flow in a reach has left what the equations, or its sections, can follow."""
+
+    reach: str
+
+
 def raise_trouble(river: RiverArrays) -> None:
-    """Raises `InputError` if the kernel has stopped."""
+    """Raises `RiverError` if the kernel has stopped."""
     pace, clock = river.rivers.paces[0], river.arrays.inputs.clock
     if pace.trouble == Trouble.NONE:
         return
     name, span = next((name, span) for name, span in river.spans.items() if pace.section < span.stop)
     x_m, (what, cure) = river.junctions.reaches[name].x_m[pace.section - span.start], _WORDS[Trouble(pace.trouble)]
     when = say(int(clock.edges[0] + pace.time_s), clock.zone)
-    raise refusal(f"the flow {what} at x_m {x_m:.7g} at {when}; {cure}.", "reaches", name)
+    error = RiverError([Fault(("reaches", name), f"the flow {what} at x_m {x_m:.7g} at {when}; {cure}.")])
+    error.reach = name
+    raise error

@@ -86,6 +86,8 @@ class Branch:
     outputs: int
 
     lateral_m3s: float
+    blur_count: int  # the steps that passed a front in it only once they were made longer
+    first_blur_s: float
 
     # The change in its inflow: by itself, and for each metre at either end.
     inflow_change: float
@@ -162,6 +164,8 @@ class Pace:
     trouble: int
     section: int
     time_s: float
+    first_trouble: int  # of the tries at that time
+    first_section: int
 
 
 class Rivers(NamedTuple):

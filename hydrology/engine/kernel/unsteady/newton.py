@@ -5,9 +5,9 @@ import math
 from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.unsteady.junctions import add_boundary, add_branch, factorise, substitute
 from hydrology.engine.kernel.unsteady.layout import DRY_M, Hold, Rivers, Trouble
-from hydrology.engine.kernel.unsteady.sweeps import sweep_down, sweep_up
+from hydrology.engine.kernel.unsteady.sweeps import damped, sweep_down, sweep_up
 
-_MOST_ITERATIONS = 14
+_MOST_ITERATIONS = 25
 
 
 @compiled
@@ -64,6 +64,7 @@ def _apply_changes(rivers: Rivers) -> float:
     """Returns the largest as a share, and notes its section."""
     largest = 0.0
     for junction in rivers.junctions:
+        junction.change_m = damped(junction.change_m, junction.level_m - junction.bed_m)
         junction.level_m += junction.change_m
         junction.volume_m3 += junction.surface_m2 * junction.change_m
     for branch in rivers.branches:

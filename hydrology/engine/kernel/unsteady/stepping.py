@@ -44,31 +44,62 @@ def advance(rivers: Rivers, piece: int) -> bool:
     """Returns whether the piece's end was reached."""
     pace, time_s, end_s = rivers.paces[0], rivers.times_s[piece], rivers.times_s[piece + 1]
     _clear_outputs(rivers, piece)
-    failures, has_failed = 0, False
+    failures, in_a_row, failed_s = 0, 0, 0.0
     while time_s < end_s:
         until_s = min(end_s, next_reading_s(rivers, time_s))
         count = math.ceil((until_s - time_s) / pace.wanted_s - 1e-9)
         next_s = until_s if count <= 1 else time_s + (until_s - time_s) / count
         step_s = next_s - time_s
-        theta = 1.0 if has_failed else theta_for(rivers, step_s)
+        theta = 1.0 if in_a_row else theta_for(rivers, step_s)
         read_boundaries(rivers, piece, time_s, next_s)
         begin_step(rivers, theta)
         enough = _ENOUGH_AT_THE_END if next_s == rivers.times_s[-1] else _ENOUGH
         trouble = iterate(rivers, step_s, theta, enough, False)
-        if trouble != Trouble.NONE:
-            take_back_step(rivers)
-            failures += 1
-            if step_s < _SHORTEST_S or failures > _MOST_FAILURES:
-                pace.trouble, pace.time_s = trouble, next_s
-                return False
-            pace.wanted_s, has_failed = step_s / 2.0, True
-        elif _judge_step(rivers, step_s):
+        if trouble == Trouble.NONE and (_judge_step(rivers, step_s) or in_a_row):
+            if in_a_row and step_s > failed_s:
+                _note_blur(rivers, time_s)
             _keep_step(rivers, piece, step_s)
-            time_s, has_failed = next_s, False
-        else:
-            take_back_step(rivers)
+            time_s, in_a_row = next_s, 0
+            continue
+        take_back_step(rivers)
+        if trouble == Trouble.NONE:
+            continue
+        if in_a_row == 0:
+            failed_s, pace.first_trouble, pace.first_section, pace.time_s = step_s, trouble, pace.section, next_s
+        failures, in_a_row = failures + 1, in_a_row + 1
+        pace.wanted_s, in_a_row = _next_try_s(failed_s, in_a_row, min(until_s - time_s, pace.longest_s))
+        if pace.wanted_s == 0.0 or failures > _MOST_FAILURES:
+            pace.trouble, pace.section = pace.first_trouble, pace.first_section
+            return False
     _record_levels(rivers, piece)
     return True
+
+
+@compiled
+def _next_try_s(failed_s: float, number: int, longest_s: float) -> tuple[float, int]:
+    """Shorter and longer steps in turn, each with its number; 0 once none is left.
+
+    A step that is far shorter than a wave takes through a cell digs a trough ahead of a front, so a longer one can pass
+    where it fails.
+    """
+    while True:
+        factor = 2.0 ** ((number + 1) // 2)
+        is_shorter, is_longer = failed_s / factor >= _SHORTEST_S, failed_s * factor < 2.0 * longest_s
+        if number % 2 == 1 and is_shorter:
+            return failed_s / factor, number
+        if number % 2 == 0 and is_longer:
+            return min(failed_s * factor, longest_s), number
+        if not (is_shorter or is_longer):
+            return 0.0, number
+        number += 1
+
+
+@inlined
+def _note_blur(rivers: Rivers, time_s: float) -> None:
+    for branch in rivers.branches:
+        if branch.first_section <= rivers.paces[0].first_section <= branch.last_section:
+            branch.first_blur_s = branch.first_blur_s if branch.blur_count else time_s
+            branch.blur_count += 1
 
 
 @compiled

@@ -7,10 +7,11 @@ junctions are solved, going up gives every change.
 
 import math
 
+from hydrology.engine.kernel.curves import clamp
 from hydrology.engine.kernel.jit import compiled, inlined
 from hydrology.engine.kernel.records import Floats, Records
 from hydrology.engine.kernel.unsteady.equations import Row, continuity, force_on, momentum, water_in
-from hydrology.engine.kernel.unsteady.layout import Branch, Section
+from hydrology.engine.kernel.unsteady.layout import DRY_M, Branch, Section
 
 _FADED = 1e-60
 """The top's influence is dropped below this, before it gets so small that arithmetic on it is slow."""
@@ -18,8 +19,13 @@ _FADED = 1e-60
 _SLOW_M_S = 0.1
 """A change in a flow that is slower than this is judged against this speed."""
 
-_LEAST_LEFT = 0.2
-"""An iteration that leaves less of a section's depth has gone astray."""
+_MOST_FALL, _MOST_RISE = 0.5, 2.0
+"""In one iteration, as shares of the depth. Far from the answer, Newton's method overshoots."""
+
+
+@compiled
+def damped(change_m: float, depth_m: float) -> float:
+    return clamp(change_m, -_MOST_FALL * depth_m, _MOST_RISE * depth_m)
 
 
 @compiled
@@ -105,11 +111,11 @@ def sweep_up(sections: Records[Section], top_m: float, foot_m: float) -> tuple[f
         else:
             change_m3s = section.flow_change + section.flow_by_level * change_m + section.flow_by_top * top_m
         depth_m, scale_m3s = section.level_m - section.bed_m, abs(section.flow_m3s) + _SLOW_M_S * section.area_m2
-        if not change_m > (_LEAST_LEFT - 1.0) * depth_m:
+        if not (depth_m > 0.1 * DRY_M and math.isfinite(change_m + change_m3s)):
             return math.inf, index
         if abs(change_m) > largest * depth_m or abs(change_m3s) > largest * scale_m3s:
             largest, worst = max(abs(change_m) / depth_m, abs(change_m3s) / scale_m3s), index
-        section.level_m += change_m
+        section.level_m += damped(change_m, depth_m)
         section.flow_m3s += change_m3s
         section.area_m2 += section.width_m * change_m
     return largest, worst
