@@ -20,6 +20,7 @@ from hydrology.engine.kernel.unsteady.layout import (
     Rivers,
     Section,
 )
+from hydrology.engine.kernel.unsteady.stepping import ENOUGH
 from hydrology.engine.record_columns import field, from_rows
 from simulation.engine.arrays import Arrays
 from simulation.engine.hydraulics.boundaries import feed_of, hold_of
@@ -67,7 +68,7 @@ class RiverArrays:
             from_rows(Pair, [{"second": second} for _, second in self.elimination.pairs]),
             from_rows(Fill, [{"earlier": a, "later": b, "target": c} for own in fills for a, b, c in own]),
             from_rows(Feed, feeds),
-            from_rows(Pace, [{"longest_s": longest_s, "wanted_s": longest_s, "last_s": math.inf}]),
+            from_rows(Pace, [{"longest_s": longest_s, "wanted_s": longest_s, "last_s": math.inf, "enough": ENOUGH}]),
             np.zeros(0),
             empty,
             empty,

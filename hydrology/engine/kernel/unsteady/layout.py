@@ -154,8 +154,9 @@ class Feed:
 
 class Pace:
     longest_s: float
-    shortest_s: float  # below this, only a failure shortens a step
     wanted_s: float
+    even_s: float  # above 0, the length of every step that does not fail
+    enough: float  # the share of a change at which Newton's method stops
     last_s: float
     step_count: int
     sweep_count: int

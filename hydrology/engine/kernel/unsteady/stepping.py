@@ -16,7 +16,7 @@ from hydrology.engine.kernel.unsteady.layout import (
 )
 from hydrology.engine.kernel.unsteady.newton import begin_step, iterate, take_back_step
 
-_ENOUGH = 0.03
+ENOUGH = 0.03
 """What Newton's method leaves after a change of this share is less than the scheme's own error in such a step."""
 
 _ENOUGH_AT_THE_END = 1e-7
@@ -47,15 +47,16 @@ def advance(rivers: Rivers, piece: int) -> bool:
     failures, in_a_row, failed_s = 0, 0, 0.0
     while time_s < end_s:
         until_s = min(end_s, next_reading_s(rivers, time_s))
-        count = math.ceil((until_s - time_s) / pace.wanted_s - 1e-9)
+        wanted_s = pace.even_s if pace.even_s > 0.0 and failures == 0 else pace.wanted_s
+        count = math.ceil((until_s - time_s) / wanted_s - 1e-9)
         next_s = until_s if count <= 1 else time_s + (until_s - time_s) / count
         step_s = next_s - time_s
         theta = 1.0 if in_a_row else theta_for(rivers, step_s)
         read_boundaries(rivers, piece, time_s, next_s)
         begin_step(rivers, theta)
-        enough = _ENOUGH_AT_THE_END if next_s == rivers.times_s[-1] else _ENOUGH
+        enough = _ENOUGH_AT_THE_END if next_s == rivers.times_s[-1] else pace.enough
         trouble = iterate(rivers, step_s, theta, enough, False)
-        if trouble == Trouble.NONE and (_judge_step(rivers, step_s) or in_a_row):
+        if trouble == Trouble.NONE and (_judge_step(rivers, step_s) or in_a_row or pace.even_s > 0.0):
             if in_a_row and step_s > failed_s:
                 _note_blur(rivers, time_s)
             _keep_step(rivers, piece, step_s)
@@ -132,7 +133,7 @@ def _judge_step(rivers: Rivers, step_s: float) -> bool:
     excess = max(of_depth / _BEND_OF_DEPTH, bend_m / (_BEND_OF_MOVE * move_m + _LEAST_BEND_M))
     excess *= 2.0 * step_s / (step_s + min(pace.last_s, 2.0 * step_s))
     crossing_s = _crossing_s(rivers.sections[worst])
-    if excess > 1.0 and step_s > max(2.0 * crossing_s, pace.shortest_s):
+    if excess > 1.0 and step_s > 2.0 * crossing_s:
         pace.wanted_s = step_s / 2.0
         return excess < 4.0
     if excess < 0.25 or step_s < crossing_s:

@@ -149,7 +149,7 @@ class _Twin:
         for name in self.pools:
             _lift_limits(arrays, name)
         pace, taken = river.rivers.paces[0], _river(self.reference.arrays).rivers.paces[0]
-        pace.longest_s = pace.wanted_s = pace.shortest_s = 1.1 * self.problem.step_s.sum() / taken.step_count
+        pace.even_s = 1.1 * self.problem.step_s.sum() / taken.step_count
         river.start()
         return arrays
 

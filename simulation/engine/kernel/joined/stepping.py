@@ -17,7 +17,11 @@ from simulation.engine.kernel.joined.forebays import ENOUGH_M, end_forebay, read
 from simulation.engine.kernel.joined.layout import Joints
 from simulation.engine.kernel.layout import Network
 
-_MOST_CORRECTIONS = 25
+_FREE_TRIES = 5
+_CLOSELY = 1e-5
+"""After so many tries the rivers take even steps and solve them closely, so that their levels make no jumps."""
+
+_MOST_CORRECTIONS = 30
 _MOST_TRIES = 100
 _DOUBTFUL_M = 0.005
 
@@ -29,17 +33,23 @@ def run_joined(network: Network, rivers: Rivers, joints: Joints, first: int, end
         _keep(joints.network_memory)
         _keep(joints.river_memory)
         _foresee(network, rivers, joints, piece)
+        pace = rivers.paces[0]
+        own_even_s, own_enough, steps_before, most_steps = pace.even_s, pace.enough, pace.step_count, 1
         for tries in range(_MOST_TRIES):
             _show_rivers(network, rivers, joints, piece)
             call_at(joints.run_steps, network, piece, piece + 1)
             _put_back(joints.river_memory)
             _hand_over(network, rivers, joints, piece)
+            if tries >= _FREE_TRIES:
+                pace.even_s, pace.enough = (rivers.times_s[piece + 1] - rivers.times_s[piece]) / most_steps, _CLOSELY
             if not advance(rivers, piece):
                 return
+            pace.even_s, pace.enough = own_even_s, own_enough
+            most_steps = max(most_steps, pace.step_count - steps_before) if tries < _FREE_TRIES else most_steps
             has_news = _read_outlets(rivers, joints, piece)
             if _levels_differ(network, rivers, joints, piece, tries >= _MOST_CORRECTIONS and not has_news):
                 has_news |= tries < _MOST_CORRECTIONS
-                if 0 < tries < _MOST_CORRECTIONS:
+                if 0 < tries < _MOST_CORRECTIONS and tries != _FREE_TRIES:
                     _learn_rises(rivers, joints)
                 if tries < _MOST_CORRECTIONS:
                     _take_as_base(network, rivers, joints)
