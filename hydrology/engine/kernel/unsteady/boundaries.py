@@ -2,7 +2,7 @@
 
 import math
 
-from hydrology.engine.kernel.curves import HEADER, lookup, segment
+from hydrology.engine.kernel.curves import HEADER, between, lookup, segment
 from hydrology.engine.kernel.jit import compiled
 from hydrology.engine.kernel.records import NONE, Floats
 from hydrology.engine.kernel.unsteady.layout import Hold, Rivers
@@ -38,6 +38,9 @@ def read_boundaries(rivers: Rivers, piece: int, start_s: float, end_s: float) ->
         junction.supply_m3s = junction.handed_m3s
         if junction.hold == Hold.LEVEL:
             junction.held_m = lookup(tables, junction.curve, end_s) + rivers.inputs[junction.level_row, piece]
+        elif junction.is_pinned:
+            share = (end_s - start_s) / (rivers.times_s[piece + 1] - start_s)
+            junction.held_m = between(junction.level_m, junction.pinned_m, share)
     for feed in rivers.feeds:
         flow_m3s = rivers.inputs[feed.mean_row, piece]
         if feed.line != NONE and end_s == start_s:

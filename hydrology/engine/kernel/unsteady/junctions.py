@@ -31,14 +31,15 @@ def add_branch(branch: Branch, first: Section, last: Section, top: Junction, foo
 def add_boundary(tables: Floats, junction: Junction, step_s: float, is_settling: bool) -> None:
     """Complete a row, once all branches are in it."""
     arriving_m3s = junction.net_m3s + junction.supply_m3s
-    if junction.hold == Hold.LEVEL or (is_settling and junction.is_anchor):
+    if junction.hold == Hold.POOL:
+        junction.volume_m3, junction.surface_m2 = value_and_slope(tables, junction.curve, junction.level_m)
+    if junction.hold == Hold.LEVEL or junction.is_pinned or (is_settling and junction.is_anchor):
         junction.diagonal, junction.change_m = _RIGID_M2_S, _RIGID_M2_S * (junction.held_m - junction.level_m)
     elif junction.hold == Hold.RATING:
         level_m, slope = value_and_slope(tables, junction.curve, arriving_m3s)
         junction.diagonal += 1.0 / max(slope, _FLATTEST_S_M2)
         junction.change_m += (level_m - junction.level_m) / max(slope, _FLATTEST_S_M2)
     elif junction.hold == Hold.POOL:
-        junction.volume_m3, junction.surface_m2 = value_and_slope(tables, junction.curve, junction.level_m)
         junction.diagonal += junction.surface_m2 / step_s
         junction.change_m += arriving_m3s - (junction.volume_m3 - junction.old_volume_m3) / step_s
     else:

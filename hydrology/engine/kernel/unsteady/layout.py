@@ -112,6 +112,8 @@ class Junction:
     level_m: float
     volume_m3: float
     handed_m3s: float  # by the rest of the system, over this piece of the timeline
+    is_pinned: bool  # instead, its dam takes the level evenly to `pinned_m` by the piece's end
+    pinned_m: float
 
     # The step under way.
     old_level_m: float

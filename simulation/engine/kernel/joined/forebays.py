@@ -14,6 +14,7 @@ from simulation.engine.kernel.layout import Network, PoolOutput
 
 _HM3 = 1e6
 _NEAR_A_LIMIT_M = 0.005
+_ON_A_LEVEL_M = 1e-7
 ENOUGH_M = 1e-3
 _ENOUGH_AT_A_LIMIT_M = 2e-7
 
@@ -43,14 +44,34 @@ def show_forebay(network: Network, forebay: Forebay, port: Port, junction: Junct
 
 
 @compiled
-def read_forebay(network: Network, forebay: Forebay, port: Port, step_s: float, ends_step: bool) -> None:
-    """A level that the dam holds must be the river's exactly, where it is reported."""
+def read_forebay(
+    network: Network, forebay: Forebay, port: Port, junction: Junction, step_s: float, ends_step: bool
+) -> None:
+    """A level that the dam holds is pinned for the whole piece.
+
+    An even flow that only ends the piece on that level would pump up the waves in a short pool. Where it cannot be
+    pinned, it must still be the river's exactly if it is reported.
+    """
     pool = network.pools[network.places[forebay.place].index]
     forebay.own_m3s += pool.end_volume_m3 / step_s
     port.handed_m3s += forebay.own_m3s
     room_m3 = min(abs(pool.max_volume_m3 - pool.end_volume_m3), abs(pool.end_volume_m3 - pool.min_volume_m3))
     is_held = forebay.holds_level or (ends_step and room_m3 < _NEAR_A_LIMIT_M * step_s / port.rise_s_m2)
     port.enough_m = _ENOUGH_AT_A_LIMIT_M if is_held else ENOUGH_M
+    is_on_level = room_m3 < _ON_A_LEVEL_M * step_s / port.rise_s_m2
+    is_on_level |= forebay.holds_level and abs(pool.end_level_m - port.start_m) < _ON_A_LEVEL_M
+    port.may_pin &= is_on_level or not port.is_pinned  # one that has let go would only swing
+    port.is_pinned = junction.is_pinned = is_on_level and port.may_pin
+    junction.pinned_m = pool.end_level_m
+
+
+@compiled
+def unpin(rivers: Rivers, port: Port, junction: Junction, piece: int) -> None:
+    """The pool keeps the water that was counted. The little by which that is off its level is made up next."""
+    step_s = rivers.times_s[piece + 1] - rivers.times_s[piece]
+    counted_m3 = port.start_m3 + rivers.outputs[junction.outputs + JunctionOutput.LEAVING_M3S, piece] * step_s
+    port.lack_m3s = (junction.volume_m3 - counted_m3) / step_s if port.is_pinned else 0.0
+    junction.volume_m3, junction.is_pinned = counted_m3 if port.is_pinned else junction.volume_m3, False
 
 
 @compiled

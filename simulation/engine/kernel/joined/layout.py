@@ -18,6 +18,10 @@ class Port:
     base_m3s: float
     rise_s_m2: float
     rise_ratio: float  # of that rise to the one that a single linear step gives, as the last tries have shown
+    start_m3: float  # in its pool
+    is_pinned: bool  # the dam holds its level, and the river says what flow that takes
+    may_pin: bool
+    lack_m3s: float  # that flow, less what the dam has handed
     enough_m: float  # how near the river's level must come to the one that the dams took
 
     doubt_count: int

@@ -13,7 +13,7 @@ from hydrology.engine.kernel.unsteady.junctions import substitute
 from hydrology.engine.kernel.unsteady.layout import Hold, JunctionOutput, Rivers
 from hydrology.engine.kernel.unsteady.newton import begin_step, linearise
 from hydrology.engine.kernel.unsteady.stepping import advance, theta_for
-from simulation.engine.kernel.joined.forebays import ENOUGH_M, end_forebay, read_forebay, show_forebay, stretched
+from simulation.engine.kernel.joined.forebays import ENOUGH_M, end_forebay, read_forebay, show_forebay, stretched, unpin
 from simulation.engine.kernel.joined.layout import Joints
 from simulation.engine.kernel.layout import Network
 
@@ -21,7 +21,11 @@ _FREE_TRIES = 5
 _CLOSELY = 1e-5
 """After so many tries the rivers take even steps and solve them closely, so that their levels make no jumps."""
 
-_MOST_CORRECTIONS = 30
+_PINNED_TRIES = 14
+_LACK, _EXACT_LACK = 1e-5, 1e-10
+"""The share of its flow by which a dam that holds a level may differ from the river."""
+
+_MOST_CORRECTIONS = 35
 _MOST_TRIES = 100
 _DOUBTFUL_M = 0.005
 
@@ -46,6 +50,9 @@ def run_joined(network: Network, rivers: Rivers, joints: Joints, first: int, end
                 return
             pace.even_s, pace.enough = own_even_s, own_enough
             most_steps = max(most_steps, pace.step_count - steps_before) if tries < _FREE_TRIES else most_steps
+            for port in joints.ports:
+                unpin(rivers, port, rivers.junctions[port.junction], piece)
+                port.may_pin &= tries < _PINNED_TRIES
             has_news = _read_outlets(rivers, joints, piece)
             if _levels_differ(network, rivers, joints, piece, tries >= _MOST_CORRECTIONS and not has_news):
                 has_news |= tries < _MOST_CORRECTIONS
@@ -95,6 +102,7 @@ def _foresee(network: Network, rivers: Rivers, joints: Joints, piece: int) -> No
     for port in joints.ports:
         junction = rivers.junctions[port.junction]
         port.start_m, port.foreseen_m = junction.level_m, junction.level_m + junction.change_m
+        port.start_m3, port.is_pinned, port.may_pin = junction.old_volume_m3, False, True
     for port in joints.ports:
         if port.is_felt and rivers.junctions[port.junction].hold != Hold.LEVEL:
             for junction in rivers.junctions:
@@ -133,7 +141,8 @@ def _hand_over(network: Network, rivers: Rivers, joints: Joints, piece: int) -> 
         joints.ports[inlet.port].handed_m3s += network.ways[inlet.way].flow_m3s
     step_s = network.times_s[piece + 1] - network.times_s[piece]
     for forebay in joints.forebays:
-        read_forebay(network, forebay, joints.ports[forebay.port], step_s, joints.ends_step[piece] > 0.0)
+        port = joints.ports[forebay.port]
+        read_forebay(network, forebay, port, rivers.junctions[port.junction], step_s, joints.ends_step[piece] > 0.0)
     for port in joints.ports:
         rivers.junctions[port.junction].handed_m3s = port.handed_m3s
 
@@ -157,11 +166,13 @@ def _levels_differ(network: Network, rivers: Rivers, joints: Joints, piece: int,
     for index in range(len(joints.ports)):
         port = joints.ports[index]
         taken_m = port.foreseen_m + port.rise_s_m2 * (port.handed_m3s - port.base_m3s)
+        lack = _EXACT_LACK if piece == len(rivers.times_s) - 2 else _LACK
         for forebay in joints.forebays:
             if forebay.port == index:
+                lack = _EXACT_LACK if forebay.holds_level else lack
                 taken_m = network.pools[network.places[forebay.place].index].end_level_m
         miss_m = abs(rivers.junctions[port.junction].level_m - taken_m) if port.is_felt else 0.0
-        differ |= miss_m > port.enough_m
+        differ |= miss_m > port.enough_m or abs(port.lack_m3s) > lack * (abs(port.handed_m3s) + 1.0)
         if is_final and miss_m > _DOUBTFUL_M:
             port.first_doubt = piece if port.doubt_count == 0 else port.first_doubt
             port.doubt_count += 1
@@ -174,15 +185,16 @@ def _learn_rises(rivers: Rivers, joints: Joints) -> None:
     for port in joints.ports:
         foreseen_m = port.rise_s_m2 * (port.handed_m3s - port.base_m3s)
         ratio = (rivers.junctions[port.junction].level_m - port.foreseen_m) / foreseen_m
-        if abs(foreseen_m) > 1e-9 and 0.4 < ratio * port.rise_ratio < 1.5:
+        if not port.is_pinned and abs(foreseen_m) > 1e-9 and 0.4 < ratio * port.rise_ratio < 1.5:
             port.rise_s_m2, port.rise_ratio = ratio * port.rise_s_m2, ratio * port.rise_ratio
 
 
 @compiled
 def _take_as_base(network: Network, rivers: Rivers, joints: Joints) -> None:
     for port in joints.ports:
-        port.foreseen_m, port.base_m3s = rivers.junctions[port.junction].level_m, port.handed_m3s
+        port.foreseen_m, port.base_m3s = rivers.junctions[port.junction].level_m, port.handed_m3s + port.lack_m3s
+        rivers.junctions[port.junction].handed_m3s = port.base_m3s
     for tailrace in joints.tailraces:
         tailrace.base_m3s = network.ways[tailrace.way].flow_m3s
     for forebay in joints.forebays:
-        forebay.base_m3s = forebay.own_m3s
+        forebay.base_m3s = forebay.own_m3s + joints.ports[forebay.port].lack_m3s
