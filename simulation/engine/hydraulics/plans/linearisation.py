@@ -51,7 +51,7 @@ class Linearisation(Search):
                 self._rounding.forget()
             before, reference = reference, self._step(reference, Stage(radius, _MARGIN * (1 + 20 * radius**2)))
             self.watch.advance(0.1 + 0.7 * (number + 1) / _MOST_ROUNDS)
-            if number > 2 and abs(self.aim.merit(reference) - self.aim.merit(before)) <= self.aim.small(reference):
+            if number > 4 and abs(self.aim.merit(reference) - self.aim.merit(before)) <= self.aim.small(reference):
                 self.stopped = "converged"
                 break
             radius *= _SHRINKING
