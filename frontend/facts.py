@@ -6,6 +6,7 @@ from frontend.wording import counted, number
 from hydrology.engine.nodes import Node, SectionRating, SplitTable
 from hydrology.engine.reaches import Lag, Muskingum, MuskingumCunge, Reach
 from hydrology.engine.reservoirs import HM3, PoolBelow, Reservoir, Tailwater
+from hydrology.engine.saint_venant import SaintVenant
 from hydrology.engine.sections import Friction, Survey, Trapezoid
 from hydrology.engine.structures import Leakage, Structure
 from hydrology.engine.tables import Curve
@@ -92,7 +93,7 @@ def in_brief(element: Reservoir | Node | Reach | Plant | User) -> str:
         return ", ".join(["splits"] * (element.split is not None) + ["gauge"] * bool(element.rating))
     if isinstance(element, User):
         return f"returns {100 * element.return_share:.3g} %" if element.return_share else "no return"
-    if isinstance(element.routing, MuskingumCunge):
+    if isinstance(element.routing, MuskingumCunge | SaintVenant):
         return f"{element.routing.length_m / 1000:.4g} km"
     return f"{element.travel_s(0) / 3600:.3g} h"
 
@@ -139,12 +140,31 @@ def of_reach(reach: Reach) -> Facts:
         return {"Routing": "a delay", "Delay": f"{routing.lag_h:g} h"}
     if isinstance(routing, Muskingum):
         return {"Routing": "Muskingum" + ", plain" * routing.plain, "K": f"{routing.k_h:g} h", "X": f"{routing.x:g}"}
+    if isinstance(routing, SaintVenant):
+        return _unsteady(routing)
     assert isinstance(routing, MuskingumCunge)
     channel = (
         f"wave speeds by a table, {routing.width_m:g} m wide" if routing.celerity else _section(channel_of(routing))
     )
     length = f"{routing.length_m / 1000:g} km, in {counted(routing.cell_count, 'cell')}"
     return {"Routing": "Muskingum-Cunge", "Length": length, "Channel": channel} | _friction(routing)
+
+
+def _unsteady(routing: SaintVenant) -> Facts:
+    def roughness(given: Curve | float) -> str:
+        return span(*extremes(given)) + " by discharge" * isinstance(given, Curve)
+
+    surveyed = sum(isinstance(section, Survey) for section in routing.sections)
+    kinds = {"trapezoid": len(routing.sections) - surveyed, "surveyed section": surveyed}
+    stretches = [f"{roughness(own.manning_n)} from km {own.x_m / 1000:g}" for own in routing.stretches]
+    return {
+        "Routing": "unsteady flow (Saint-Venant)",
+        "Length": f"{routing.length_m / 1000:g} km, in {counted(len(routing.x_m) - 1, 'cell')}",
+        "Channel": " and ".join(counted(count, noun) for noun, count in kinds.items() if count),
+        "Bed": f"from {routing.sections[0].bed_m:g} m to {routing.sections[-1].bed_m:g} m",
+        "Manning's n": "; ".join([roughness(routing.manning_n), *stretches]),
+        "On the floodplains": f"{routing.floodplain_n:g}" if routing.floodplain_n else "",
+    }
 
 
 def channel_of(routing: MuskingumCunge) -> Trapezoid | Survey:

@@ -9,6 +9,7 @@ import numpy as np
 
 from frontend import wording
 from frontend.blocks import scripts_of, styles_of
+from frontend.daily_plan_blocks import sheets_context
 from frontend.figures.panel_choice import Panels
 from frontend.figures.panel_extras import panels_with_extras
 from frontend.figures.run_panels import draw
@@ -16,8 +17,10 @@ from frontend.figures.time_axis import axis_places
 from frontend.finding_lists import FindingLists
 from frontend.run_blocks import run_blocks, run_verdict
 from frontend.run_overview import balance_table, elements, supply, totals
+from frontend.schedule_blocks import schedule_blocks
 from hydrology.engine.clock import instant
 from hydrology.engine.measures import measure_of
+from simulation.engine.daily_plan import DailyPlan
 from simulation.engine.finding_groups import KINDS
 from simulation.engine.results import Readable
 
@@ -25,6 +28,7 @@ FOLDER = Path(__file__).parent
 _REPORT_POINTS, _FEWEST_POINTS, _MOST_POINTS = 250_000, 400, 20_000
 """For all of a report's lines together, and for each."""
 _REPORT_FINDINGS = 3000
+_PRINTED_DAYS = 366
 _FILTERS = (
     "number",
     "share",
@@ -89,6 +93,18 @@ def _fair_share(counts: list[int], total: int) -> int:
             return max(share, 1)
         total -= count
     return max(counts, default=0)
+
+
+def daily_plan_context(results: Readable) -> dict[str, Any]:
+    verdict = run_verdict(results, list(schedule_blocks(results)))
+    return {"summary": results.summary, "verdict": verdict} | sheets_context(DailyPlan(results), _PRINTED_DAYS)
+
+
+def render_daily_plan(results: Readable) -> str:
+    """A file that needs no other."""
+    style = "".join((FOLDER / "static" / name).read_text(encoding="utf-8") for name in ("hisweb.css", "river.css"))
+    templates = environment(loader=jinja2.FileSystemLoader(FOLDER / "jinja2"))
+    return templates.get_template("daily_plan.html").render(daily_plan_context(results), style=style)
 
 
 def render_report(results: Readable) -> str:

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterable
 
 from frontend.blocks import Block, Verdict
 from frontend.calibration_blocks import calibration_blocks
+from frontend.daily_plan_blocks import daily_plan_blocks
 from frontend.dispatch_blocks import dispatch_blocks
 from frontend.ensemble_blocks import ensemble_blocks
+from frontend.owner_blocks import owner_blocks
+from frontend.river_blocks import river_blocks
 from frontend.schedule_blocks import schedule_blocks
 from frontend.tariff_blocks import tariff_blocks
 from frontend.wording import verdict
@@ -16,6 +19,9 @@ _MAKERS: list[Callable[[Readable], Iterable[Block]]] = [
     calibration_blocks,
     ensemble_blocks,
     schedule_blocks,
+    river_blocks,
+    owner_blocks,
+    daily_plan_blocks,
     tariff_blocks,
     dispatch_blocks,
 ]

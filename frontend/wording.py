@@ -51,6 +51,11 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
     return f"{text.replace('-', '−')} {unit}".strip()
 
 
+def fixed(value: float, decimals: int) -> str:
+    """For a column whose decimal points stand under one another."""
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
 def alike(values: Sequence[float], digits: int = 6) -> list[str]:
     """The terms of a sum, with the same decimals: as many as give the largest so many digits."""
     largest = max(map(abs, values), default=0)

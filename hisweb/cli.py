@@ -113,9 +113,9 @@ def _run(options: argparse.Namespace) -> int:
     model_file = replace(model_file, files=FolderFiles(options.model.parent))
     with model_file.placing_faults():
         results = perform(inputs, TerminalWatch())
-    write_results(results, options.out)
+    others = write_results(results, options.out)
     print_summary(results)
-    print(f"Wrote {', '.join([*results.files, 'results.csv'])}, summary.json and report.html to {options.out}.")
+    print(f"Wrote {', '.join([*others, 'results.csv'])}, summary.json and report.html to {options.out}.")
     return INFEASIBLE if results.summary["status"] == "infeasible" else 0
 
 

@@ -46,6 +46,19 @@ class Slot:
         return self.with_part(element, {self.key: pool | {"rating": table} if pool else table} if self.key else table)
 
 
+class SectionsSlot:
+    """The cross-sections of a reach in unsteady flow, which are many tables and have a reader of their own."""
+
+    name, title = "sections", "survey of cross-sections"
+
+    def part_of(self, element: Keys) -> Keys:
+        return {key: value for key, value in element.get("routing", {}).items() if key == self.name}
+
+    def with_part(self, element: Keys, part: Keys) -> Keys:
+        return element | {"routing": element["routing"] | part}
+
+
+SECTIONS = SectionsSlot()
 _TAILWATER = Slot("tailwater curve", TailwaterRating, "tailwater")
 _STRUCTURE = {"discharge": Slot("discharge curve", Structure)}
 
@@ -68,3 +81,12 @@ SLOTS = {
         "power_chart": Slot("power chart", PowerChart, "power_chart"),
     },
 }
+
+
+def slots_of(section: str) -> dict[str, Slot | SectionsSlot]:
+    return {SECTIONS.name: SECTIONS} if section == "reaches" else {**SLOTS.get(section, {})}
+
+
+def open_slots(section: str, element: Keys) -> dict[str, Slot | SectionsSlot]:
+    """Those that this element can take an upload for."""
+    return {key: slot for key, slot in slots_of(section).items() if slot is not SECTIONS or slot.part_of(element)}

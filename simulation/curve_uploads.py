@@ -14,7 +14,7 @@ from hydrology.formats.files import UploadedFiles
 from hydrology.row_keys import Keys
 from simulation.addresses import Address
 from simulation.curve_models import CurveUpload
-from simulation.curve_slots import SLOTS, Slot
+from simulation.curve_slots import SLOTS, Slot, slots_of
 from simulation.editing import fingerprint, gone, save_element
 from simulation.engine.model import Model
 from simulation.models import System
@@ -83,12 +83,14 @@ def propose(upload: CurveUpload, options: Keys, understood: Understanding, *, ke
 
 
 @transaction.atomic
-def confirm(upload: CurveUpload, proposal: Proposal) -> None:
-    row, address, slot = CurveUpload.objects.filter(pk=upload.pk), address_of_upload(upload), slot_of(upload)
+def confirm(upload: CurveUpload, element: Keys, seen: str) -> None:
+    """`element` and `seen` are those of a proposal."""
+    row, address = CurveUpload.objects.filter(pk=upload.pk), address_of_upload(upload)
+    slot = slots_of(address.section)[upload.slot]
     if not row.filter(state=State.WAITING).update(state=State.CONFIRMED, time=timezone.now(), content=b""):
         raise refusal("This upload is confirmed already.")
     before = slot.part_of(address.keys_in(system_keys(upload.system)))
-    save_element(upload.system, address, address.name, proposal.element, proposal.seen)
+    save_element(upload.system, address, address.name, element, seen)
     row.update(before=before, after=slot.part_of(address.keys_in(system_keys(upload.system))))
 
 
@@ -97,10 +99,10 @@ def undo(upload: CurveUpload) -> None:
     """Puts back what it replaced, and leaves the element's other keys as they now are."""
     if not CurveUpload.objects.filter(pk=upload.pk, state=State.CONFIRMED).update(state=State.UNDONE):
         raise refusal("This upload is not in use, so there is nothing to undo.")
-    keys, address, slot = system_keys(upload.system), address_of_upload(upload), slot_of(upload)
+    keys, address = system_keys(upload.system), address_of_upload(upload)
     if not address.exists(keys):
         raise refusal(gone(address))
-    element = address.keys_in(keys)
+    element, slot = address.keys_in(keys), slots_of(address.section)[upload.slot]
     if slot.part_of(element) != upload.after:
         raise refusal(
             "The curve has been changed since this upload, and undoing would lose that. Undo later uploads first."

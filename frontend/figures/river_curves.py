@@ -6,25 +6,27 @@ import numpy as np
 
 from frontend.facts import channel_of
 from frontend.figures.curves import Plot
+from frontend.figures.reach_sections import (
+    ELEVATION,
+    SHOWN_DEPTH_M,
+    bed_plot,
+    mark_banks,
+    outline,
+    roughness_plots,
+    section_plots,
+)
 from hydrology.engine.clock import HOUR_S
 from hydrology.engine.nodes import Node, Rating, SectionRating, SplitTable
 from hydrology.engine.power_laws import finely
 from hydrology.engine.reaches import MuskingumCunge, Reach
 from hydrology.engine.reservoirs import PoolBelow, Reservoir, Tailwater, TailwaterRating
-from hydrology.engine.schema import validate
+from hydrology.engine.saint_venant import SaintVenant
 from hydrology.engine.sections import Friction, Survey, Trapezoid
 from hydrology.engine.structures import Leakage, Structure
-from hydrology.formats.files import UploadedFiles
-from simulation.engine.gathering import gather
-from simulation.engine.model import Model
-from simulation.engine.simulate import simulate
 
 FLOW, LEVEL = "Discharge, m³/s", "Level, m"
-_SHOWN_DEPTH_M = 5.0
-"""Of a trapezoid, which has no top."""
 _ROLES = ("simulated", "demanded", "inflow", "spill", "ink")
 _MARKS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross")
-_STEPS_A_PASSAGE = 12
 
 
 def reservoir_plots(reservoir: Reservoir) -> list[Plot]:
@@ -76,7 +78,7 @@ def node_plots(node: Node) -> list[Plot]:
     elif isinstance(node.rating, Rating):
         plots.append(Plot("Rating curve", FLOW, LEVEL).table(node.rating.ys, node.rating.xs))
     elif isinstance(node.rating, SectionRating):
-        flows_m3s = np.linspace(0, 1, 101) ** 2 * _full_flow_m3s(node.rating, node.rating.section)
+        flows_m3s = np.linspace(0, 1, 101) ** 2 * full_flow_m3s(node.rating, node.rating.section)
         plots.append(Plot("Rating curve", FLOW, LEVEL).line(flows_m3s, node.rating.level_at(flows_m3s)))
         plots.append(_section_plot(node.rating.section))
     if isinstance(node.split, SplitTable):
@@ -86,35 +88,31 @@ def node_plots(node: Node) -> list[Plot]:
     return plots
 
 
-def _full_flow_m3s(friction: Friction, section: Trapezoid | Survey) -> float:
+def full_flow_m3s(friction: Friction, section: Trapezoid | Survey) -> float:
     flow = friction.uniform_flow(section)
-    top_m = section.top_m if section.bed_m < section.top_m < math.inf else section.bed_m + _SHOWN_DEPTH_M
+    top_m = section.top_m if section.bed_m < section.top_m < math.inf else section.bed_m + SHOWN_DEPTH_M
     return float(np.interp(top_m, flow.level_m, flow.discharge_m3s))
 
 
 def _section_plot(section: Trapezoid | Survey) -> Plot:
-    plot = Plot("Cross-section", "Station, m", "Elevation, m")
+    plot = Plot("Cross-section", "Station, m", ELEVATION)
     if isinstance(section, Trapezoid):
-        side_m, top_m = section.side_slope * _SHOWN_DEPTH_M, section.bed_m + _SHOWN_DEPTH_M
-        plot.note = f"Its sides go on above the {_SHOWN_DEPTH_M:g} m that are drawn."
-        stations_m = np.cumsum([0, side_m, section.width_m, side_m])
-        return plot.line(stations_m, [top_m, section.bed_m, section.bed_m, top_m], role="ink")
-    plot.table(section.station_m, section.elevation_m, role="ink")
-    if section.banks_m:
-        banks_m = np.interp(section.banks_m, section.station_m, section.elevation_m)
-        marker = {"symbol": "triangle-down", "size": 12}
-        plot.line(section.banks_m, banks_m, "banks", "demanded", mode="markers", marker=marker)
+        plot.note = f"Its sides go on above the {SHOWN_DEPTH_M:g} m that are drawn."
+        return plot.line(*outline(section, section.bed_m + SHOWN_DEPTH_M), role="ink")
+    mark_banks(plot.table(section.station_m, section.elevation_m, role="ink"), [section])
     return plot
 
 
-def _flow_range_m3s(routing: MuskingumCunge) -> tuple[float, float]:
-    return routing.discharge_range_m3s if routing.celerity else (0.0, _full_flow_m3s(routing, channel_of(routing)))
+def flow_range_m3s(routing: MuskingumCunge) -> tuple[float, float]:
+    return routing.discharge_range_m3s if routing.celerity else (0.0, full_flow_m3s(routing, channel_of(routing)))
 
 
 def reach_plots(reach: Reach) -> list[Plot]:
-    if not isinstance(routing := reach.routing, MuskingumCunge):
+    if isinstance(routing := reach.routing, SaintVenant):
+        return [bed_plot(routing), *section_plots(routing), *roughness_plots(routing)]
+    if not isinstance(routing, MuskingumCunge):
         return []
-    low_m3s, high_m3s = _flow_range_m3s(routing)
+    low_m3s, high_m3s = flow_range_m3s(routing)
     flows_m3s = np.linspace(max(low_m3s, high_m3s / 50), high_m3s, 80)
     travel_s = np.array([routing.travel_at_s(flow) for flow in flows_m3s])
     speed = Plot("Speed of a flood wave", FLOW, "Wave speed, m/s")
@@ -122,27 +120,3 @@ def reach_plots(reach: Reach) -> list[Plot]:
     if routing.celerity:
         return [speed.table(routing.celerity.xs, routing.celerity.ys), travel]
     return [speed.line(flows_m3s, routing.length_m / travel_s), travel, _section_plot(channel_of(routing))]
-
-
-def pulse_plot(reach: Reach) -> Plot:
-    """A made-up wave, run through the reach alone by the simulator itself."""
-    low_m3s, peak_m3s = _flow_range_m3s(reach.routing) if isinstance(reach.routing, MuskingumCunge) else (0.0, 100.0)
-    base_m3s = low_m3s + (peak_m3s - low_m3s) / 5
-    minutes = min(max(round(reach.travel_s((base_m3s + peak_m3s) / 2) / 60 / _STEPS_A_PASSAGE), 1), 500_000)
-    steps = np.arange(8 * _STEPS_A_PASSAGE)
-    wave = np.sin(np.pi * np.clip((steps - 3) / (3 * _STEPS_A_PASSAGE), 0, 1)) ** 2
-    start = np.datetime64("2000-01-01T00:00")
-    scenario = {
-        "start": str(start),
-        "end": str(start + np.timedelta64(minutes * len(steps), "m")),
-        "step": f"{minutes}min",
-        "inflow_m3s": {"top": (base_m3s + (peak_m3s - base_m3s) * wave).tolist()},
-    }
-    river = {"from": "top", "routing": reach.routing.model_dump()}
-    model = validate(Model, {"nodes": {"top": {}}, "reaches": {"river": river}, "scenarios": {"pulse": scenario}})
-    columns = simulate(gather(model, "pulse", UploadedFiles({}))).columns
-    plot = Plot("", f"Time, h (in steps of {minutes} min)", FLOW)
-    for name, role, dash in (("inflow", "inflow", "dot"), ("outflow", "simulated", "solid")):
-        style = {"shape": "hv", "width": 2, "dash": dash}
-        plot.line(steps * minutes / 60, columns[f"river.{name}_m3s"], name, role, line=style)
-    return plot

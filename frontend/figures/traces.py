@@ -46,11 +46,11 @@ def plain(text: str) -> str:
 
 
 class Tracer:
-    """Draws `steps` with at most about `most` points a line."""
+    """Draws `steps` with at most about `most` points a line. They are the run's own, unless `edges` gives others."""
 
-    def __init__(self, results: Readable, steps: slice, most: int) -> None:
+    def __init__(self, results: Readable, steps: slice, most: int, edges: Times | None = None) -> None:
         self.summary, self.steps, self.most = results.summary, steps, most
-        self.edges = results.edges[steps.start : steps.stop + 1]
+        self.edges = (results.edges if edges is None else edges)[steps.start : steps.stop + 1]
         self.stretch = stretch_width(len(self.edges) - 1, most)
         self._places: dict[bytes, list[str]] = {}
 

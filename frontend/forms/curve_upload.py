@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
+from typing import Protocol
 
 from django import forms
 
@@ -28,22 +29,23 @@ _OF_A_MODEL = ("runner_diameter_m", "speed_rpm", "model_diameter_m", "step_up")
 _TIMES = {"valid_from": "Valid from", "valid_until": "Valid until"}
 
 
-class CurveUploadForm(forms.Form):
+class Proposed(Protocol):
+    @property
+    def element(self) -> Keys: ...
+    @property
+    def seen(self) -> str: ...
+
+
+class GuessesForm(forms.Form):
     """The file is read first, since the fields depend on what it holds. An empty field takes the guess."""
 
-    def __init__(self, upload: CurveUpload, sent: Mapping[str, str]) -> None:
+    proposal: Proposed | None
+
+    def __init__(self, sent: Mapping[str, str]) -> None:
         super().__init__(initial=dict(sent), label_suffix="")
-        self.slot, self.understood = slot_of(upload), Understanding()
+        self.understood = Understanding()
         self.sent = {key: text.strip() for key, text in sent.items() if text.strip()}
-        self.proposal: Proposal | None = None
         self.faults: list[str] = []
-        try:
-            keeps_others = self.sent.get("others") != "drop"
-            self.proposal = propose(upload, self._options(), self.understood, keeps_others=keeps_others)
-            self.faults += map(_in_words, self.proposal.misfits)
-        except InputError as error:
-            self.refuse(error)
-        self.groups = {"The file": self._of_file(), "Columns": self._of_columns(), "The curve": self._of_curve()}
 
     def refuse(self, error: InputError) -> None:
         self.faults += map(_in_words, error.faults)
@@ -54,14 +56,13 @@ class CurveUploadForm(forms.Form):
         shown = [self.proposal.element, self.proposal.seen] if self.proposal else None
         return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:16]
 
-    def _options(self) -> Keys:
-        sent, names = self.sent, self.slot.table.shape().names
-        options: Keys = {key: sent[key] for key in ("sheet", "curve", "decimal", "head", *_TIMES) if key in sent}
-        options |= {key: typed_number(sent[key]) for key in _NUMBERS if key in sent}
-        chosen = {name: sent[f"column-{name}"] for name in names if f"column-{name}" in sent}
-        options["columns"] = {name: "" if text == _NO_COLUMN else text[1:] for name, text in chosen.items()}
-        options["units"] = {name: sent[f"unit-{name}"] for name in names if f"unit-{name}" in sent}
-        return options
+    def _chosen(self, names: list[str]) -> Keys:
+        """The options `columns` and `units`."""
+        chosen = {name: self.sent[f"column-{name}"] for name in names if f"column-{name}" in self.sent}
+        return {
+            "columns": {name: "" if text == _NO_COLUMN else text[1:] for name, text in chosen.items()},
+            "units": {name: self.sent[f"unit-{name}"] for name in names if f"unit-{name}" in self.sent},
+        }
 
     def _choice(self, name: str, label: str, guess: str, choices: dict[str, str]) -> str:
         self.fields[name] = forms.ChoiceField(label=label, required=False, choices=[("", guess), *choices.items()])
@@ -83,6 +84,38 @@ class CurveUploadForm(forms.Form):
             fields.append(self._choice("decimal", "Decimal mark", "tell from the numbers", marks))
         return fields
 
+    def _column(self, name: str, noun: str) -> str:
+        guess = self.understood.columns.get(name) if f"column-{name}" not in self.sent else "guess"
+        choices = {f"={heading}": heading for heading in self.understood.headings} | {_NO_COLUMN: "no such column"}
+        label = noun if noun[-1].isdigit() else noun.capitalize()
+        return self._choice(f"column-{name}", label, f"({guess or 'not found'})", choices)
+
+    def _unit(self, name: str, noun: str, units: list[str]) -> str:
+        guess = self.understood.units.get(name, "as stated") if f"unit-{name}" not in self.sent else "as stated"
+        choices = {unit: "fraction" if unit == "1" else unit for unit in units}
+        return self._choice(f"unit-{name}", f"Unit of {noun}", f"({choices.get(guess, guess)})", choices)
+
+
+class CurveUploadForm(GuessesForm):
+    proposal: Proposal | None = None
+
+    def __init__(self, upload: CurveUpload, sent: Mapping[str, str]) -> None:
+        super().__init__(sent)
+        self.slot = slot_of(upload)
+        try:
+            keeps_others = self.sent.get("others") != "drop"
+            self.proposal = propose(upload, self._options(), self.understood, keeps_others=keeps_others)
+            self.faults += map(_in_words, self.proposal.misfits)
+        except InputError as error:
+            self.refuse(error)
+        self.groups = {"The file": self._of_file(), "Columns": self._of_columns(), "The curve": self._of_curve()}
+
+    def _options(self) -> Keys:
+        sent, names = self.sent, self.slot.table.shape().names
+        options: Keys = {key: sent[key] for key in ("sheet", "curve", "decimal", "head", *_TIMES) if key in sent}
+        options |= {key: typed_number(sent[key]) for key in _NUMBERS if key in sent}
+        return options | self._chosen(names)
+
     def _of_columns(self) -> list[str]:
         seen, shape, fields = self.understood, self.slot.table.shape(), []
         is_whole = any(seen.columns.keys() == set(form) for form in shape.forms)
@@ -91,16 +124,9 @@ class CurveUploadForm(forms.Form):
             is_used = name in seen.columns or name in seen.units
             has_spare = not is_whole or len(seen.headings) > len(seen.columns) or "efficiency" in shape.names
             if seen.headings and (is_used or has_spare or f"column-{name}" in self.sent):
-                guess = seen.columns.get(name) if f"column-{name}" not in self.sent else "guess"
-                choices = {f"={heading}": heading for heading in seen.headings} | {_NO_COLUMN: "no such column"}
-                label = noun if noun[-1].isdigit() else noun.capitalize()
-                fields.append(self._choice(f"column-{name}", label, f"({guess or 'not found'})", choices))
+                fields.append(self._column(name, noun))
             if is_used and len(units) > 1:
-                guess = seen.units.get(name, "as stated") if f"unit-{name}" not in self.sent else "as stated"
-                choices = {unit: "fraction" if unit == "1" else unit for unit in units}
-                fields.append(
-                    self._choice(f"unit-{name}", f"Unit of {noun}", f"({choices.get(guess, guess)})", choices)
-                )
+                fields.append(self._unit(name, noun, list(units)))
         return fields
 
     def _of_curve(self) -> list[str]:

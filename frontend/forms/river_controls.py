@@ -19,6 +19,7 @@ from frontend.forms.key_controls import (
     Together,
 )
 from frontend.forms.typed_tables import Rows
+from frontend.forms.unsteady_controls import saint_venant
 from hydrology.engine.nodes import Rating, SplitTable
 from hydrology.engine.reaches import USUAL_DX_M, Celerity
 from hydrology.engine.reservoirs import LevelArea, LevelVolume, TailwaterRating, TailwaterRise
@@ -204,6 +205,7 @@ def reach(system: Keys, name: str) -> list[Control]:
                 OneOf("channel", "Channel", channels),
             ],
         ),
+        "saint_venant": ("unsteady flow (Saint-Venant)", saint_venant()),
     }
     routings = {
         method: Option(title, [Fixed("method", method), *controls], partial(_uses, method))

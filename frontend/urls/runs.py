@@ -12,5 +12,8 @@ urlpatterns = [
     path("runs/<int:pk>/results.csv", runs.results_csv, name="run-results"),
     path("runs/<int:pk>/summary.json", runs.summary_json, name="run-summary"),
     path("runs/<int:pk>/report.html", runs.report_html, name="run-report"),
+    path("runs/<int:pk>/daily-plan/", runs.daily_plan, name="run-daily-plan"),
+    path("runs/<int:pk>/daily_plan.html", runs.daily_plan_html, name="run-daily-plan-html"),
+    path("runs/<int:pk>/daily_plan.csv", runs.daily_plan_csv, name="run-daily-plan-csv"),
     path("runs/<int:pk>/model.zip", runs.model_zip, name="run-model"),
 ]

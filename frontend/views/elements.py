@@ -9,14 +9,14 @@ from django.urls import reverse
 
 from frontend.element_blocks import element_blocks
 from frontend.element_pages import element_page
-from frontend.figures.river_curves import pulse_plot
+from frontend.figures.reach_pulse import pulse_plot
 from frontend.forms.element import ElementForm
 from hydrology.engine.faults import InputError
 from hydrology.engine.reaches import Reach
 from hydrology.engine.schema import validate
 from hydrology.row_keys import Keys
 from simulation.addresses import Address
-from simulation.curve_slots import SLOTS
+from simulation.curve_slots import open_slots, slots_of
 from simulation.curve_uploads import uploads_of
 from simulation.editing import delete_element, plan_removal
 from simulation.engine.element_kinds import KINDS, SECTIONS
@@ -65,7 +65,8 @@ def detail(request: HttpRequest, pk: int, **place: str) -> HttpResponse:
     system, keys, address = find_element(pk, **place, must_exist=True)
     model = validate(Model, keys)
     page, blocks = element_page(system, model, address), element_blocks(request, system, model, address)
-    curves = {"slots": SLOTS.get(address.section, {}), "uploads": uploads_of(system, address)}
+    uploads = [(own, slots_of(address.section)[own.slot].title) for own in uploads_of(system, address)]
+    curves = {"slots": open_slots(address.section, address.keys_in(keys)), "uploads": uploads}
     return element_response(request, "element.html", system, address, page=page, blocks=blocks, **curves)
 
 

@@ -15,10 +15,11 @@ from frontend.figures.panel_choice import Panels
 from frontend.figures.run_panels import run_figure
 from frontend.figures.subjects import subjects_of
 from frontend.finding_lists import FindingLists
-from frontend.report import render_report, results_context
+from frontend.report import daily_plan_context, render_daily_plan, render_report, results_context
 from frontend.views.downloads import attachment
 from hydrology.engine.clock import HOUR_S
 from simulation.engine.archive import Archive
+from simulation.engine.daily_plan import DailyPlan, has_daily_plan
 from simulation.engine.finding_groups import PAGE, page_count
 from simulation.engine.result_files import csv_chunks, summary_chunks
 from simulation.models import Run
@@ -104,6 +105,24 @@ def summary_json(request: HttpRequest, pk: int) -> StreamingHttpResponse:
 
 def report_html(request: HttpRequest, pk: int) -> StreamingHttpResponse:
     return attachment([render_report(_results(pk))], f"run {pk} report", "html")
+
+
+def daily_plan(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(request, "daily_plan.html", daily_plan_context(_planned(pk)) | {"run_id": pk})
+
+
+def daily_plan_html(request: HttpRequest, pk: int) -> StreamingHttpResponse:
+    return attachment([render_daily_plan(_planned(pk))], f"run {pk} daily plan", "html")
+
+
+def daily_plan_csv(request: HttpRequest, pk: int) -> StreamingHttpResponse:
+    return attachment([DailyPlan(_planned(pk)).csv_text()], f"run {pk} daily plan", "csv")
+
+
+def _planned(pk: int) -> Archive:
+    if not has_daily_plan((results := _results(pk)).summary):
+        raise Http404
+    return results
 
 
 def model_zip(request: HttpRequest, pk: int) -> StreamingHttpResponse:

@@ -138,14 +138,14 @@ class Heading:
         return next(chain(foreign, unknown, multiplied), "")
 
     @property
-    def _words(self) -> list[str]:
+    def words(self) -> list[str]:
         text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETS.sub(" ", " ".join([self.text, *self.below])))
         text = re.sub(r"\b([nq])[ _]11", r"\g<1>11", _bare(text).replace("_", " "))
         return re.findall(r"[^\W_]+", re.sub(r"\bunit (?=speed|discharge|flow)|/ ?(s|h|d|min)\b", _joined, text))
 
     def fit(self, name: str) -> int:
         """How surely it names a column: by the column's own name, a word, a symbol, only its unit, or not at all."""
-        quantity, words = QUANTITIES[name], self._words
+        quantity, words = QUANTITIES[name], self.words
         if words == name.split("_"):
             return 8
         unit = self.unit(name)
@@ -160,7 +160,7 @@ class Heading:
 
     @property
     def is_known(self) -> bool:
-        words = self._words
+        words = self.words
         return any(
             word in quantity.symbols.split() or word.startswith(tuple(_bare(quantity.words).split()))
             for quantity in QUANTITIES.values()
@@ -169,7 +169,7 @@ class Heading:
 
     @property
     def names_curves(self) -> bool:
-        return bool(self._words and _NAMING.fullmatch(" ".join(self._words)))
+        return bool(self.words and _NAMING.fullmatch(" ".join(self.words)))
 
 
 def _joined(match: re.Match[str]) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from plotly.graph_objects import Figure
 
-from frontend.figures.river_curves import pulse_plot
+from frontend.figures.reach_pulse import pulse_plot
 from frontend.figures.unit_charts import unit_plots
 from hydrology.engine.reaches import Reach
 from hydrology.engine.schema import validate

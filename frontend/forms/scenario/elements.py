@@ -33,13 +33,13 @@ class ElementSections:
         self.form, model = form, form.model
         self.parts: list[Part] = []
         self.sections: list[Section] = []
+        self._started: list[str] = []  # the places that have a start level
         for name in places_in_order(model.topology):
             if name in model.reservoirs:
                 groups = {("Reservoir", name): self._reservoir(name)}
                 groups |= {("Plant", plant): self._plant(plant) for plant in model.topology.plants_on[name]}
             elif name in model.nodes:
-                inflow = self._series("inflow_m3s", name, "Local inflow").group
-                groups = {("Node", name): Group([inflow, *self._seldom(name, ["guaranteed_flow_m3s"])])}
+                groups = {("Node", name): self._node(name)}
             else:
                 groups = {("Reach", name): Group([self._series("inflow_m3s", name, "Lateral inflow").group])}
             for user in model.topology.users_at[name]:
@@ -62,13 +62,32 @@ class ElementSections:
         folded = Group([control.group for control in unused.values()], title, folded=True)
         return [*(control.group for control in controls.values() if control.is_given), Group([folded, *more])]
 
+    def _start_level(self, name: str, hint: str) -> str:
+        form, path = self.form, ("initial_level_m", name)
+        form.paths[path] = form.text(field_name(path), "Start level, m", shown_number(form.given(path)), hint)
+        form.offered.add(path)
+        self._started.append(name)
+        return form.paths[path]
+
+    def _node(self, name: str) -> Group:
+        """A river in unsteady flow keeps no guaranteed flow; one that is given is shown, to be taken out."""
+        form, inflow = self.form, self._series("inflow_m3s", name, "Local inflow").group
+        if name not in form.model.topology.river_nodes:
+            return Group([inflow, *self._seldom(name, ["guaranteed_flow_m3s"])])
+        held = self._series("level_m", name, "Level held here")
+        start = self._start_level(name, "a level, or measured; else from steady flow")
+        is_set = held.is_given or form.given(("initial_level_m", name)) is not None
+        is_end = not form.model.topology.exit(name) and not form.model.nodes[name].branches
+        levels = Group([held.group, start], "Held level, start level", folded=not is_set and not is_end)
+        guaranteed = ["guaranteed_flow_m3s"] * (form.given(("guaranteed_flow_m3s", name)) is not None)
+        return Group([inflow, *self._seldom(name, guaranteed, levels)])
+
     def _reservoir(self, name: str) -> Group:
-        form, reservoir, path = self.form, self.form.model.reservoirs[name], ("initial_level_m", name)
+        form, reservoir = self.form, self.form.model.reservoirs[name]
         hint = f"{reservoir.min_level_m:.10g} to {reservoir.max_level_m:.10g}, or measured"
         if (in_state := form.given(("initial_state", "level_m", name))) is not None:
             hint = f"empty: the state's {in_state:.3f}"
-        form.paths[path] = level = form.text(field_name(path), "Start level, m", shown_number(form.given(path)), hint)
-        form.offered.add(path)
+        level = self._start_level(name, hint)
         gates = [
             GateControl.of_structure(form, f"{name}.{key}", f"{reservoir.kind_of(key)[:-1].title()} {key}", structure)
             for key, structure in reservoir.structures.items()
@@ -92,7 +111,7 @@ class ElementSections:
         return control.group
 
     def read(self, keys: Keys) -> None:
-        for name in self.form.model.reservoirs:
+        for name in self._started:
             if level := self.form.typed(self.form.paths["initial_level_m", name]):
                 put(keys, ("initial_level_m", name), typed_number(level.lower()))
         for part in self.parts:

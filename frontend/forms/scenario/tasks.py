@@ -9,6 +9,7 @@ from frontend.forms.scenario.ensemble import EnsembleSection
 from frontend.forms.scenario.fields import ScenarioFields, Section
 from frontend.forms.scenario.objective import MarketSection, ObjectiveSection
 from frontend.forms.scenario.plan import EndSection, PlanSection
+from frontend.forms.scenario.unsteady import OptimiserSection, RiverStepSection
 from frontend.wording import TASK_TITLES
 from hydrology.rows import Keys
 
@@ -28,6 +29,8 @@ _PARTS: list[Callable[[ScenarioFields], TaskPart]] = [
     MarketSection,
     PlanSection,
     EndSection,
+    OptimiserSection,
+    RiverStepSection,
     CalibrationSection,
     EnsembleSection,
 ]
