@@ -6,12 +6,12 @@ from typing import Literal
 
 from hydrology.engine.faults import InputError, refusal, suggest
 from hydrology.engine.schema import Number, Spec, Text
-from hydrology.formats.curve_headings import is_imperial, unit_factor
+from hydrology.formats.curve_headings import Heading, is_imperial, unit_factor
 from hydrology.formats.curve_layouts import Layout
 from hydrology.formats.curve_sheets import Understanding
 from hydrology.formats.numbers import is_number, read_numbers
 from hydrology.formats.section_headings import CHAINAGE_UNITS, NOUNS, PLUS, chainage_unit, role_of
-from hydrology.formats.sheet import Row, Sheet
+from hydrology.formats.sheet import Cell, Row, Sheet, looks_like_data
 
 _FORMS = (("x_m", "station_m", "elevation_m"), ("x_m", "easting_m", "northing_m", "elevation_m"))
 _BANKS = ("left_bank_m", "right_bank_m")
@@ -39,7 +39,7 @@ class Columns:
         self._numeric = [
             at
             for at in range(len(texts))
-            if any(is_number(row[at]) or PLUS.search(str(row[at])) for row in layout.rows)
+            if any(is_number(row[at]) or _has_figures(row[at], layout.headings[at]) for row in layout.rows)
         ]
         seen.form, seen.headings = layout.form, [self._called[at] for at in self._numeric]
         self.taken = self._find()
@@ -158,3 +158,8 @@ class Columns:
             reason = f"the chainage is {text[:40]}; write all as 12+500 in metres, or as 12+50 with the unit ft."
             raise self.sheet.refusal(reason, row)
         return float(f"{found[1]}{found[2]}.{found[3] or 0}")
+
+
+def _has_figures(cell: Cell, heading: Heading) -> bool:
+    """Under a known heading, spoilt numbers count too, so that they are refused as what they are."""
+    return bool(PLUS.search(str(cell))) or (role_of(heading) in NOUNS and looks_like_data(cell))

@@ -30,6 +30,8 @@ Keys = dict[str, Any]
 def read_sections(content: bytes, options: SectionFile, seen: Understanding) -> list[Keys]:
     """The keys of each surveyed section, from upstream down, with `spots` for where its points stand."""
     sheet, layout = _laid_out(content, options, seen)
+    if not layout.rows:
+        raise sheet.refusal("has no points.")
     columns = Columns(sheet, layout, options, seen)
     rows = _with_chainages(columns)
     sheet.require_fit(layout.header, rows)

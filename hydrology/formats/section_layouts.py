@@ -119,13 +119,18 @@ def joined(sheet: Sheet, form: str, titled: list[Titled]) -> Layout:
             raise sheet.refusal(f"the section at {title.chainage} has no points.", title_row)
         own = as_points(replace(sheet, rows=under))
         first = first or own
-        names, first_names = ([heading for heading in one.headings if heading.text] for one in (own, first))
-        if names and names != first_names:
+        if _meanings(own) and _meanings(own) != _meanings(first):
             raise sheet.refusal("its sections are not all headed alike.", own.header)
         rows += [Row(row.line, [title.chainage, *row.cells]) for row in own.rows if _is_data(row)]
     assert first
     headings = [Heading("chainage", tuple(filter(None, units))), *first.headings]
     return Layout(form, Row(first.header.line, ["chainage", *first.header.cells]), headings, rows)
+
+
+def _meanings(layout: Layout) -> dict[int, tuple[str, str]]:
+    """Spellings may differ from section to section."""
+    roles = enumerate(zip(map(role_of, layout.headings), layout.headings, strict=True))
+    return {at: (role, heading.unit("level_m").lower()) for at, (role, heading) in roles if role}
 
 
 def _is_data(row: Row) -> bool:

@@ -33,7 +33,7 @@ LAYOUTS = {
     "Serbian": long_form("Stacionaža,Rastojanje,Kota", "km 0+000", "km 1+500").replace(",", ";").replace(".", ","),
     "x, y and z": long_form("X,Y,Z", "0", "1500"),
     "blocks": f"Danube, km 943 to 945\nProfile 1 km 944+500\nStation,Elevation\n{UPPER_ROWS}\n"
-    f"Profile 2 km 943+000\nStation,Elevation\n{LOWER_ROWS}",
+    f"Profile 2 km 943+000\nSTATION,Z\n{LOWER_ROWS}",
     "bare blocks": f"Chainage,0\n{UPPER_ROWS}Chainage,1500\n{LOWER_ROWS}",
     "blocks between spaces": f"km 0\n{UPPER_ROWS}km 1.5\n{LOWER_ROWS}".replace(",", " "),
     "side by side": "km 0,,,km 1.5,\nY,Z,,Y,Z\n0,15,,0,14\n20.5,10.25,,30,9.5\n40,16,,60,14\n",
@@ -108,6 +108,7 @@ def test_banks_come_from_codes_or_from_columns():
         ("km,Station,Level 2019,Level 2024\n0,0,1,2\n", "Level 2019 and Level 2024 could each be the elevation"),
         (f"km 0\n{UPPER_ROWS}km 1\nkm 2\n{LOWER_ROWS}", "line 5: the section at 1 has no points"),
         (f"km 0\nY (m),Z (m)\n{UPPER_ROWS}km 1\nY (m),Z (cm)\n{LOWER_ROWS}", "not all headed alike"),
+        (long_form("km,Station,Z", "0 km", "1 km"), "a unit belongs in the heading"),
         ("", "is empty"),
     ],
 )
