@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from simulation.engine.optimise.aims import LeastChange
 from simulation.engine.optimise.basin import Basin
 from simulation.engine.optimise.changes import without_needless_changes
 from simulation.engine.optimise.faults_of_plan import hard_faults
+from simulation.engine.optimise.least_change import LeastChange
 from simulation.engine.optimise.orders import unless_near
 from simulation.engine.optimise.plan import Plan, Replay
 from simulation.engine.optimise.problem import Problem

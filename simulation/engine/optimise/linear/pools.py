@@ -109,7 +109,8 @@ class Pool:
             program.require(rule, above, 1.0, steps=last)
             return
         top_m = np.minimum(level_m + ABOVE_FINAL_M / 2, draft.problem.ceiling_m(self.name))
-        aim = 1.0 + float(np.clip((self.store.at(top_m) - self.store.at(level_m))[-1], 0.0, program.margin))
+        margin = program.wider.get((rule.element, rule.name), program.margin)
+        aim = 1.0 + float(np.clip((self.store.at(top_m) - self.store.at(level_m))[-1], 0.0, margin))
         program.require(rule, above, aim, aim, last)
 
     def _least_m3s(self) -> Floats:
