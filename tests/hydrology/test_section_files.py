@@ -108,7 +108,7 @@ def test_banks_come_from_codes_or_from_columns():
         ("km,Station,Level 2019,Level 2024\n0,0,1,2\n", "Level 2019 and Level 2024 could each be the elevation"),
         (f"km 0\n{UPPER_ROWS}km 1\nkm 2\n{LOWER_ROWS}", "line 5: the section at 1 has no points"),
         (f"km 0\nY (m),Z (m)\n{UPPER_ROWS}km 1\nY (m),Z (cm)\n{LOWER_ROWS}", "not all headed alike"),
-        (long_form("km,Station,Z", "0 km", "1 km"), "a unit belongs in the heading"),
+        (long_form("km,Station,Z", "0 km", "1 km"), "line 2: chainage is '0 km'"),
         ("", "is empty"),
     ],
 )
