@@ -29,11 +29,6 @@ def given_plan(inputs: Inputs) -> Plan:
     return repair.given_plan(Problem.of(inputs))
 
 
-def with_plan(inputs: Inputs, plan: Plan) -> Inputs:
-    """What `simulate` runs a plan from."""
-    return plan.as_inputs(Problem.of(inputs))
-
-
 def broken_by(inputs: Inputs, plan: Plan) -> list[Finding]:
     return hard_faults(_replay(inputs, plan))
 
