@@ -3,12 +3,14 @@
 import json
 from functools import cache
 
+import numpy as np
 import pytest
 
 from hydrology.engine.faults import InputError
 from simulation.engine.model_file import ModelFile
 from simulation.engine.tasks import perform
 from simulation.engine.watch import Watch
+from simulation.engine.yaml_text import Document
 from simulation.examples import FOLDER
 from tests.plans import UNIT, close, filled, flat, for_revenue, one_plant, solve
 
@@ -61,6 +63,19 @@ def test_an_outlook_that_ends_too_soon_is_refused():
     outlook = {"times": ["2025-01-01", "2025-02-01"], "water_value_eur_m3": {"lake": [0.01]}}
     with pytest.raises(InputError, match="and the scenario ends at 2026-01-01 01:00"):
         solve(for_revenue([10], 0, final_level_m=None, end_from=outlook))
+
+
+def test_five_years_of_weeks_end_on_their_levels_although_heads_swing():
+    data, weeks = Document((FOLDER / "crn_drim" / "model.yaml").read_text(encoding="utf-8")).data, np.arange(261)
+    winter, spring = np.cos(weeks / 8.3), np.sin(weeks / 8.3)
+    inflows_m3s = {"ohrid_lake": 26 + 20 * spring, "debar_lake": 35 + 30 * spring * np.cos(weeks / 50)}
+    scenario = data["scenarios"]["average_year"] | {"start": "2001-01-01", "end": "2006-01-02", "step": "1w"}
+    scenario["inflow_m3s"] = {name: flows.tolist() for name, flows in inflows_m3s.items()}
+    scenario["price_eur_mwh"] = (45 + 12 * winter).tolist()
+    scenario["peak"] = {"hours_a_day": 12, "price_eur_mwh": (75 + 20 * winter).tolist()}
+    summary = solve(data | {"scenarios": {"weeks": scenario}}).summary
+    assert (summary["status"], summary["violations"], summary["shortfalls"]) == ("ok", [], [])
+    assert summary["state"]["level_m"] == pytest.approx(scenario["final_level_m"], abs=1e-4)
 
 
 @cache

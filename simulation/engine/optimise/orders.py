@@ -27,7 +27,7 @@ def replay_of(draft: Draft, values: Floats, *, by_power: bool) -> Replay:
     flows_m3s, near_least = ({}, {}) if by_power else _unit_orders(draft, values)
     orders = [name for name in given_mw if by_power or plant_of(name) in basin.by_power]
     power_mw = {name: unless_near(_clean(draft[f"{name}.power_mw"].value(values)), given_mw[name]) for name in orders}
-    energy_mwh = {name: _clean(draft[f"{name}.energy_mwh"].value(values)) for name in problem.in_blocks}
+    energy_mwh = {name: _clean(draft[f"{name}.energy_mwh"].value(values)).clip(0) for name in problem.in_blocks}
     power_mw |= {name: np.full(len(problem.hours), basin.most_mw[name]) for name in problem.in_blocks}
     replay = Replay.of(problem, Plan(flows_m3s, power_mw, energy_mwh, _releases(draft, values)))
     replay = _with_stopped_raised(basin, replay, near_least, orders)
