@@ -53,15 +53,15 @@ def steady_profile_error_m(folder: Path, name: str) -> float:
     return float(np.abs(levels_m - table.stage_m).max())
 
 
-def surveyed_errors_m(folder: Path) -> Floats:
-    """Against HEC-RAS, with its banks and its roughnesses of channel and floodplain."""
+def surveyed_errors_m(folder: Path, *, with_banks: bool = True) -> Floats:
+    """Against HEC-RAS, with its roughnesses of channel and floodplain; and with its banks, or else those found."""
     table, points = (pd.read_csv(folder / "surveyed_river" / f"{name}.csv") for name in ("sections", "points"))
     sections = [
         {
             "x_m": table.x_m[number],
             "station_m": list(own.station_m),
             "elevation_m": list(own.elevation_m),
-            "banks_m": [table.left_bank_m[number], table.right_bank_m[number]],
+            "banks_m": [table.left_bank_m[number], table.right_bank_m[number]] if with_banks else None,
         }
         for number, own in points.groupby("section")
     ]
@@ -122,6 +122,7 @@ def main() -> int:
         *((f"Flood wave's peak, steps of {n} min (%)", 100 * flood_wave_error(folder, n), 1) for n in (1, 10, 100)),
         (f"Seiche's period (%); it loses {damping:.1%} of its height in each", 100 * period_error, 1),
         ("Surveyed river, worst stage (m)", np.abs(surveyed_errors_m(folder)).max(), 0.2),
+        ("The same, with no banks given (m)", np.abs(surveyed_errors_m(folder, with_banks=False)).max(), 0.2),
         ("Looped river, worst level (mm)", 1e3 * looped_error_m(folder, looped), 20),
         ("Looped river, balance", looped.summary["balance_error"], 1e-8),
     ]

@@ -8,6 +8,8 @@ from simulation.engine.scenario import Scenario
 from simulation.engine.sub_basin import Cut
 from simulation.engine.topology import Topology
 
+_PLANNING = ("check_plan", "optimise")
+
 
 def check_hydraulics(whole: Topology, scenario: Scenario, zone: str, faults: FaultList) -> None:
     _check_names(whole, scenario, faults)
@@ -40,6 +42,8 @@ def _check_names(whole: Topology, scenario: Scenario, faults: FaultList) -> None
             faults.add(no_such("plant", name, plants), "loss_factor", name)
         elif not plants[name].conduits:
             faults.add(f"has nothing to act on, as {name} has no conduits.", "loss_factor", name)
+    if scenario.optimiser != "linearisation" and not (whole.unsteady_reaches and scenario.task in _PLANNING):
+        faults.add("has no use but in check_plan and optimise on saint_venant reaches.", "optimiser")
     if scenario.river_step and not whole.unsteady_reaches:
         faults.add("has no use in a system without saint_venant reaches.", "river_step")
     elif scenario.river_step and Duration.parse(scenario.river_step).of == "mo":

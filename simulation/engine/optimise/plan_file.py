@@ -17,7 +17,7 @@ def plan_file(inputs: Inputs) -> str:
     scenario = inputs.scenario
     data = inputs.model.dump()
     keys = data["scenarios"][inputs.name]
-    for key in ("task", "measured", "initial_state", "what_if", *TASKS_BY_KEY.keys() - {"peak"}):
+    for key in ("task", "measured", "initial_state", "what_if", "optimiser", *TASKS_BY_KEY.keys() - {"peak"}):
         keys.pop(key, None)
     keys["description"] = f"The plan that {scenario.task} gave for {inputs.name}."
     keys["initial_level_m"] = dict(inputs.initial_level_m)
