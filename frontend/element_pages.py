@@ -12,6 +12,7 @@ from frontend.figures.unit_charts import OperatingPoints, conduit_plots, unit_pl
 from hydrology.engine.clock import HOUR_S
 from hydrology.engine.dated_tables import Dated
 from hydrology.engine.kernel.records import Floats
+from hydrology.engine.reservoirs import Tailwater
 from plants.engine.spec import Unit
 from simulation.addresses import Address, address_of
 from simulation.engine.model import Model
@@ -53,7 +54,9 @@ def _facts(model: Model, address: Address) -> Facts:
     element, owner = address.spec_in(model), (address.owner or address).spec_in(model)
     match address.section:
         case "reservoirs":
-            return facts.of_reservoir(element)
+            return facts.of_reservoir(element) | _river_below(
+                model, element.tailwater, model.topology.exit(address.name)
+            )
         case "nodes":
             return facts.of_node(element)
         case "reaches":
@@ -61,12 +64,18 @@ def _facts(model: Model, address: Address) -> Facts:
         case "users":
             return facts.of_user(element)
         case "plants":
-            return facts.of_plant(element, model.tailwater(element))
+            tailwater = model.tailwater(element)
+            return facts.of_plant(element, tailwater) | _river_below(model, tailwater, model.topology.outlet(element))
         case "units":
             return facts.of_unit(element, address.name, owner)
         case "conduits":
             return facts.of_conduit(element)
     return facts.of_structure(element, owner)
+
+
+def _river_below(model: Model, tailwater: Tailwater | None, outlet: str | None) -> Facts:
+    is_river = tailwater is None and model.topology.is_unsteady(outlet)
+    return {"Tailwater": f"the river's level at {outlet}"} if is_river else {}
 
 
 def _plots(system: System, model: Model, address: Address) -> list[Plot]:
@@ -106,7 +115,7 @@ def _neighbours(model: Model, address: Address) -> dict[str, list[str | None]]:
     feeders = [link for link in topology.links_to[name] if link.kind != "pump"]
     return {
         "Fed by": [link.source if link.kind == "branch" else link.owner for link in feeders],
-        "Flows to": [*(model.nodes[name].branches if name in model.nodes else ())] or [topology.exit(name)],
+        "Flows to": [*topology.branches(name)] or [topology.exit(name)],
         "Plants": [*topology.plants_on.get(name, ())],
         "Water users": [*topology.users_at[name]],
     }

@@ -17,20 +17,17 @@ from simulation.engine.results import Readable
 
 _MOST_PANELS, _MOST_POINTS = 8, 1500
 _HEADINGS = ["Place", "Lowest, m", "Highest, m", "Least margin, m", "At", "Bias, m", "RMSE, m"]
-_NOTE = "The margin is the distance to the nearer limit of the level at a step's end; ▲ marks one that is passed."
+_NOTE = (
+    "The margin is the distance to the nearer limit of the level at a step's end; ▲ marks one that is passed. "
+    "Limits on means and on changes do not count in it."
+)
 
 
 def river_blocks(results: Readable) -> Iterator[Block]:
-    """An ensemble has bands at its places, and no one water surface."""
-    summary = results.summary
-    if not summary.get("profiles"):
-        return
-    if "ensemble" not in summary:
-        items = [Custom("long_profile.html", long_profile(results))]
-        yield Block(
-            "Long profile", "long-profile", items, scripts=["long_profile.js"], styles=["river.css"], leads=True
-        )
-    yield from _control_profiles(results)
+    if results.summary.get("profiles"):
+        slider = [Custom("long_profile.html", long_profile(results))]
+        yield Block("Long profile", "long-profile", slider, "", ["long_profile.js"], ["river.css"], leads=True)
+        yield from _control_profiles(results)
 
 
 def _control_profiles(results: Readable) -> Iterator[Block]:
@@ -45,9 +42,7 @@ def _control_profiles(results: Readable) -> Iterator[Block]:
         return
     drawn = [panel for own in shown.values() for panel in own]
     drawn = [panel for panel in drawn if panel.key in keys] or drawn
-    items: list[Item] = []
-    if "ensemble" not in summary:
-        items.append(Table(_HEADINGS, [_row(results, place) for place in shown], note=_NOTE))
+    items: list[Item] = [Table(_HEADINGS, [_row(results, place) for place in shown], note=_NOTE)]
     rest = f"These are the first {_MOST_PANELS} of {len(drawn)}; each element's own plots have the others."
     items.append(
         Chart(draw(results, drawn[:_MOST_PANELS], None, _MOST_POINTS), note=rest * (len(drawn) > _MOST_PANELS))

@@ -33,7 +33,7 @@ class SectionsProposal:
     def doubts(self) -> list[str]:
         new, present, found = self.new, self.present, []
         if abs(new.length_m / present.length_m - 1) > _LENGTH_SHARE:
-            lengths = f"{new.length_m / 1000:,.6g} km long, and is now {present.length_m / 1000:,.6g} km"
+            lengths = f"{new.length_m / 1000:,.3f} km long, and is now {present.length_m / 1000:,.3f} km"
             found.append(f"The reach would be {lengths}. Check the unit of the chainage.")
         for end, at in (("upper", 0), ("lower", -1)):
             if abs(shift_m := new.sections[at].bed_m - present.sections[at].bed_m) > _BED_SHIFT_M:

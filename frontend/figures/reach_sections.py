@@ -46,7 +46,7 @@ def bed_plot(routing: SaintVenant, before: SaintVenant | None = None) -> Plot:
         min(own.elevation_m[0], own.elevation_m[-1]) if isinstance(own, Survey) else np.nan for own in routing.sections
     ]
     if np.isfinite(ends_m).any():
-        plot.table(routing.given_x_m / 1000, ends_m, "lower end of the survey", "inflow", line={"dash": "dot"})
+        plot.table(routing.given_x_m / 1000, ends_m, "top of the lower side", "inflow", line={"dash": "dot"})
     return plot
 
 
@@ -61,7 +61,7 @@ def section_plots(routing: SaintVenant) -> list[Plot]:
 
 
 def _section_plot(sections: list[Trapezoid | Survey]) -> Plot:
-    kms = [f"{(own.x_m or 0.0) / 1000:.7g}" for own in sections]
+    kms = [f"{round(own.x_m or 0.0) / 1000:.7g}" for own in sections]
     plot = Plot(f"Cross-sections, km {kms[0]} to {kms[-1]}", "Station, m", ELEVATION)
     top_m = max(own.top_m if isinstance(own, Survey) else own.bed_m + SHOWN_DEPTH_M for own in sections)
     for at, (km, section) in enumerate(zip(kms, sections, strict=True)):

@@ -87,8 +87,7 @@ def schematic(model: Model) -> Schematic:
 def _ways(model: Model) -> list[_Way]:
     topology, ways = model.topology, []
     for link in topology.links:
-        splits = link.source in model.nodes and model.nodes[link.source].split is not None
-        if link.kind == "branch" or (link.kind == "river" and not splits):
+        if link.kind == "branch" or (link.kind == "river" and not topology.branches(link.source)):
             ways.append(_Way("river", link.source, link.target))
         elif link.kind == "return":
             ways.append(_Way("user", link.owner, link.target))

@@ -49,7 +49,7 @@ def _reaches_from(system: Keys, name: str) -> list[str]:
 
 def _way_on(system: Keys, name: str) -> Pick:
     reaches = _reaches_from(system, name)
-    empty = f"the reach {reaches[0]}" if len(reaches) == 1 else "out of the system"
+    empty = f"the reach{'es' * (len(reaches) > 1)} {' and '.join(reaches)}" if reaches else "out of the system"
     choices = names(system, "reservoirs", "nodes", empty=empty, but=name)
     return Pick("to", "Flows to", choices, "at once; for a travel time, add a reach from here")
 
@@ -76,7 +76,7 @@ def reservoir(system: Keys, name: str) -> list[Control]:
         Number("max_level_m", "Highest level, m"),
         _way_on(system, name),
         Together([Nested("level_volume", [Rows(LevelVolume, "Volume by level")])], "Storage"),
-        Together([tailwater(system, "none: it has no plant", but=name)], "Below the dam"),
+        Together([tailwater(system, "none, or the unsteady river's", but=name)], "Below the dam"),
         Together(
             [
                 _optional_table("level_area", LevelArea, "Surface by level", "needed for evaporation and rain"),

@@ -144,7 +144,7 @@ def _stretch(index: int) -> list[Control]:
 def saint_venant() -> list[Control]:
     return [
         Number("dx_m", "Longest cell, m", "by the length and the fall if empty"),
-        Number("floodplain_n", "Manning's n of the floodplains", "the channel's if empty"),
+        Number("floodplain_n", "Floodplains' n", "the channel's if empty"),
         _roughness("Roughness"),
         Together([Listed("stretches", _stretch)], "Stretches of another roughness", folds=True),
         _Sections(),

@@ -110,7 +110,7 @@
     });
     const longest = Math.min(most(path.places.map(({ name }) => name.length)), LONGEST_LABEL);
     return {
-      margin: { l: 64, r: 28, t: 16 + 6.5 * longest, b: 84, autoexpand: false },
+      margin: { l: 64, r: 28, t: 16 + 6.5 * longest, b: 96, autoexpand: false },
       paper_bgcolor: token("surface"), plot_bgcolor: token("surface"),
       font: { color: token("ink"), family: token("font"), size: 12 },
       modebar: { orientation: "v", bgcolor: token("surface"), color: token("quiet"), activecolor: token("ink") },

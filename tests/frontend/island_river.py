@@ -1,16 +1,6 @@
 """A small river in unsteady flow with a tributary, an island and a dam that has two owners."""
 
-from simulation.engine.bundle import open_bundle
-from simulation.engine.tasks import perform
-from simulation.engine.watch import Watch
-from tests.simulation.stored_models import files_of
-
-
-def _reach(source, to, length_m, beds_m, width_m):
-    ends = zip((0, length_m), beds_m, strict=True)
-    sections = [{"x_m": x_m, "bed_m": bed_m, "width_m": width_m} for x_m, bed_m in ends]
-    routing = {"method": "saint_venant", "manning_n": 0.03, "dx_m": 2000, "sections": sections}
-    return {"from": source, "to": to, "routing": routing}
+from tests.rivers import channel
 
 
 def island_river(**scenario):
@@ -24,12 +14,12 @@ def island_river(**scenario):
         "reservoirs": {"dam": {"level_volume": storage, "min_level_m": 17, "max_level_m": 23, "to": "tail"}},
         "nodes": {name: {} for name in ("source", "spring", "fork", "<gauge>", "tail", "mouth")},
         "reaches": {
-            "brook": _reach("spring", "fork", 12_000, (17, 15), 40),
-            "upper": _reach("source", "fork", 10_000, (16, 15), 300),
-            "side_arm": _reach("fork", "<gauge>", 9000, (15, 14.5), 60),
-            "main_arm": _reach("fork", "<gauge>", 6000, (15, 14.5), 250),
-            "lake": _reach("<gauge>", "dam", 20_000, (14.5, 13), 900),
-            "lower": _reach("tail", "mouth", 8000, (6, 5), 200),
+            "brook": channel("spring", "fork", 12_000, (17, 15), 40, dx_m=2000),
+            "upper": channel("source", "fork", 10_000, (16, 15), 300, dx_m=2000),
+            "side_arm": channel("fork", "<gauge>", 9000, (15, 14.5), 60, dx_m=2000),
+            "main_arm": channel("fork", "<gauge>", 6000, (15, 14.5), 250, dx_m=2000),
+            "lake": channel("<gauge>", "dam", 20_000, (14.5, 13), 900, dx_m=2000),
+            "lower": channel("tail", "mouth", 8000, (6, 5), 200, dx_m=2000),
         },
         "plants": {"left": plant | {"owner": "West"}, "right": plant | {"owner": "=East"}},
         "scenarios": {
@@ -53,7 +43,3 @@ def island_river(**scenario):
             | scenario
         },
     }
-
-
-def performed(model):
-    return perform(open_bundle(files_of(model)).inputs(), Watch())

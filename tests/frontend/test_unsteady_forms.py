@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from frontend.figures.schematic import schematic
+from simulation.systems import system_model
 from tests.frontend import scenario_pages
 from tests.frontend.island_river import island_river
 from tests.frontend.pages import Page, send_form
@@ -54,13 +56,20 @@ def test_a_reach_of_every_kind_of_part_survives_its_form_and_can_be_typed_anew(a
         ("banks.rows", "4000,50,900", "At x_m 4000, banks_m: must be two rising stations"),
         ("banks.rows", "4100,50,350", "x_m 4100 is that of no surveyed section"),
         ("points.rows", "4000,0,20\n4000,400,20\n0,0,20\n0,9,20", "x_m must grow downstream"),
-        ("stretches.0.x_m", "12000", ""),
+        ("stretches.0.x_m", "-5", "is not within the reach"),
     ],
 )
 def test_a_fault_in_a_reach_is_told_at_its_field(admin_client, system, field, text, said):
-    changes = {OWN + field: text} | ({OWN + "stretches.1.x_m": "13000"} if not said else {})
-    response = send_form(admin_client, f"/systems/{system.pk}/reaches/upper/edit/", changes)
-    assert (said or "is not within the reach") in error_at(response, OWN + field)
+    response = send_form(admin_client, f"/systems/{system.pk}/reaches/upper/edit/", {OWN + field: text})
+    assert said in error_at(response, OWN + field)
+
+
+def test_a_fork_flows_to_its_arms_and_a_dam_has_the_river_as_its_tailwater(admin_client, system):
+    address = f"/systems/{system.pk}/"
+    assert "side_arm, main_arm" in Page(admin_client.get(f"{address}nodes/fork/")).text
+    assert "the river's level at tail" in Page(admin_client.get(f"{address}plants/left/")).text
+    flows = schematic(system_model(system, {})).flows
+    assert {flow.target for flow in flows if flow.source == "fork"} == {"side_arm", "main_arm"}
 
 
 def test_a_survey_is_previewed_confirmed_and_undone(admin_client, system):

@@ -12,8 +12,9 @@ from frontend.river_blocks import river_blocks
 from hisweb.result_folder import write_results
 from simulation.engine.daily_plan import DailyPlan
 from tests.frontend.chromium import ABSENT, find_chromium
-from tests.frontend.island_river import island_river, performed
+from tests.frontend.island_river import island_river
 from tests.frontend.pages import Page, downloaded
+from tests.rivers import performed
 from tests.simulation.stored_models import files_of, finished_run, pond, store
 
 STEADY = {name: {"mode": "uniform_power", "power_mw": 10} for name in ("left", "right")}
@@ -90,6 +91,14 @@ def test_the_daily_plan_counts_the_hours_that_each_day_has(results):
     assert spill_mwh == pytest.approx(5 * 10 * 9.81e-3 * 0.9 * 23 / 2, rel=0.05)
     assert available_mwh == pytest.approx(230 + spill_mwh)
     assert figures(29, "evacuation", "", "mean_discharge_m3s") == figures(29, "levels", "", "mean_discharge_m3s")
+
+
+def test_an_ensemble_has_no_one_water_surface_or_daily_plan(tmp_path):
+    members = performed(island_river(task="ensemble", inflow_m3s={"source": {"members": [200, 240]}, "spring": 20}))
+    assert write_results(members, tmp_path) == list(members.files)
+    report = (tmp_path / "report.html").read_text()
+    assert 'id="daily-plan"' not in report
+    assert 'id="long-profile"' not in report
 
 
 @pytest.mark.django_db

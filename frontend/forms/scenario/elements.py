@@ -77,7 +77,7 @@ class ElementSections:
         held = self._series("level_m", name, "Level held here")
         start = self._start_level(name, "a level, or measured; else from steady flow")
         is_set = held.is_given or form.given(("initial_level_m", name)) is not None
-        is_end = not form.model.topology.exit(name) and not form.model.nodes[name].branches
+        is_end = not form.model.topology.exit(name) and not form.model.topology.branches(name)
         levels = Group([held.group, start], "Held level, start level", folded=not is_set and not is_end)
         guaranteed = ["guaranteed_flow_m3s"] * (form.given(("guaranteed_flow_m3s", name)) is not None)
         return Group([inflow, *self._seldom(name, guaranteed, levels)])
