@@ -72,7 +72,8 @@ def read_model(files: Bundle) -> None:
     """A short one is simulated too, since what the spec lets through must be fit to run."""
     with suppress(InputError):
         inputs = open_bundle(from_uploads(files.items())).inputs()
-        if len(inputs.clock) <= _MOST_STEPS and not inputs.topology.unsteady_reaches:
+        is_plain = inputs.scenario.task == "simulate" and not inputs.topology.unsteady_reaches
+        if is_plain and len(inputs.clock) <= _MOST_STEPS:
             simulate(inputs).summary_json()
 
 
