@@ -38,6 +38,12 @@ def test_results_hold_the_mean_with_the_quantiles_beside_it(members):
     assert results.summary["ensemble"]["members"] == ["dry", "usual", "wet"]
 
 
+def test_an_owners_account_is_the_members_mean():
+    model = river_plant([10, 30])
+    model["plants"]["hpp"]["owner"] = "Utility"
+    assert study(model).summary["owners"]["Utility"]["energy_mwh"] == pytest.approx(40, rel=1e-5)
+
+
 def test_the_risk_of_a_limit_and_of_spilling_is_the_share_of_members():
     limits = [{"quantity": "lake.level_m", "max": 202.5}, {"quantity": "lake.level_m", "min": 190}]
     results = study(pond(THREE, limits=limits), FORECAST)

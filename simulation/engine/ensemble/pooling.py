@@ -83,7 +83,7 @@ def _results(inputs: StudyInputs, pooled: _Pooled, spreads: dict[str, _Spread]) 
             beside = (quantile_name(name, quantile) for quantile in sorted(inputs.scenario.quantiles))
             columns |= zip(beside, spreads[name].quantiles, strict=True)
     outline = {key: value for key, value in pooled.shape["outline"].items() if key in Summary.__required_keys__}
-    summary: Any = outline | mean_totals(outline, np.concatenate(pooled.totals))
+    summary: Any = outline | mean_totals(pooled.shape["outline"], np.concatenate(pooled.totals))
     summary |= {
         "balance_error": max(member["balance_error"] for member in pooled.members),
         "scores": {name: score(columns[name], inputs.measured[name]) for name in outline["scores"]},
