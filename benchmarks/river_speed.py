@@ -41,12 +41,10 @@ def seconds(inputs: Inputs, runs: int) -> list[float]:
 
 
 def with_closer_sections(model_file: ModelFile, times: int) -> Inputs:
-    """At a fixed step, so that the sections alone differ."""
     data = model_file.model.dump()
     for reach in data["reaches"].values():
         reach["routing"]["dx_m"] /= times
-    [(name, scenario)] = data["scenarios"].items()
-    scenario["river_step"] = "5min"
+    [name] = data["scenarios"]
     return gather(validate(Model, data, model_file.files), name, model_file.files)
 
 

@@ -146,7 +146,7 @@ def test_a_higher_level_below_turns_the_flow_round():
 
 def test_a_surge_has_the_height_and_the_speed_of_a_long_wave():
     reach, speed_m_s = channel("top", "foot", 30_000, (-10, -10), manning_n=0, dx_m=100), np.sqrt(GRAVITY * 10)
-    results = run(held(reach, 0.5, "5min", inflow_m3s={"top": [0] + [20] * 5}, level_m={"foot": 0}))
+    results = run(held(reach, 0.5, "5min", inflow_m3s={"top": [0] + [20] * 5}, level_m={"foot": 0}, river_step="1min"))
     state, height_m = results.summary["state"]["reaches"]["river"], 20 / (100 * speed_m_s)
     assert np.interp(5000, state["x_m"], state["level_m"]) == pytest.approx(height_m, rel=0.03)
     front_m = np.array(state["x_m"])[np.array(state["level_m"]) > height_m / 2].max()

@@ -11,6 +11,10 @@ from hydrology.engine.table_store import TableStore
 
 _FRICTIONLESS_N = 1e-12
 
+# Closer sections than these do not shorten the steps, so that they cost time only in proportion.
+_GRAINS = 50
+_COARSEST_GRAIN_M = 1500.0
+
 
 def pack_sections(routing: SaintVenant, sections: Records[Section], store: TableStore) -> None:
     """Between two given sections, each property at a depth is a blend of theirs at that depth."""
@@ -34,6 +38,7 @@ def pack_sections(routing: SaintVenant, sections: Records[Section], store: Table
         "next_shape": shapes[below],
         "blend": np.where(shapes[above] == shapes[below], 0.0, blends),
         "dx_m": cells_m,
+        "grain_m": np.maximum(cells_m, min(routing.length_m / _GRAINS, _COARSEST_GRAIN_M)),
         "smoothness": 1 / usual_n[stretches],
         "roughness": curves[stretches],
         "output": NONE,

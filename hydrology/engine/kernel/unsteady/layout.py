@@ -45,6 +45,7 @@ class Section:
     next_shape: int
     blend: float  # the share of the next shape in it
     dx_m: float
+    grain_m: float  # steps are not shortened for waves that are shorter than this
     smoothness: float  # 1/n of the cell's channel
     roughness: int  # a curve of n over the discharge, which takes the place of that; or NONE
     output: int  # the row of its level, or NONE

@@ -104,9 +104,9 @@ def _note_blur(rivers: Rivers, time_s: float) -> None:
 
 
 @compiled
-def _crossing_s(section: Section) -> float:
-    """How long a wave takes through a cell. A shorter step shows nothing more."""
-    return section.dx_m / math.sqrt(GRAVITY_M_S2 * section.area_m2 / section.width_m)
+def _crossing_s(section: Section, length_m: float) -> float:
+    """How long a wave takes to go so far."""
+    return length_m / math.sqrt(GRAVITY_M_S2 * section.area_m2 / section.width_m)
 
 
 @compiled
@@ -114,7 +114,8 @@ def theta_for(rivers: Rivers, step_s: float) -> float:
     """Near ½ the scheme hardly damps a wave. The more cells a wave passes in a step, the more it has to."""
     courant = 0.0
     for branch in rivers.branches:
-        courant += step_s / _crossing_s(rivers.sections[branch.first_section]) / len(rivers.branches)
+        first = rivers.sections[branch.first_section]
+        courant += step_s / _crossing_s(first, first.dx_m) / len(rivers.branches)
     return 0.51 + 0.2 * courant / (courant + 30.0)
 
 
@@ -132,7 +133,7 @@ def _judge_step(rivers: Rivers, step_s: float) -> bool:
             of_depth, worst = own_bend_m / (section.level_m - section.bed_m), index
     excess = max(of_depth / _BEND_OF_DEPTH, bend_m / (_BEND_OF_MOVE * move_m + _LEAST_BEND_M))
     excess *= 2.0 * step_s / (step_s + min(pace.last_s, 2.0 * step_s))
-    crossing_s = _crossing_s(rivers.sections[worst])
+    crossing_s = _crossing_s(rivers.sections[worst], rivers.sections[worst].grain_m)
     if excess > 1.0 and step_s > 2.0 * crossing_s:
         pace.wanted_s = step_s / 2.0
         return excess < 4.0
