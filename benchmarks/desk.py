@@ -50,10 +50,12 @@ def _prepare() -> tuple[dict[str, Any], str]:
     from simulation import examples
     from simulation.desk.example_feeds import set_up_example
     from simulation.engine.model_file import ModelFile
+    from simulation.engine.optimise.machines import load_curves
     from simulation.engine.simulate import load_engine
     from simulation.importing import import_model
 
     call_command("migrate", verbosity=0)
+    load_curves(print)
     systems, client = {}, Client()
     for name in CASES:
         model_file = ModelFile.open(examples.FOLDER / name / "model.yaml")
@@ -95,7 +97,7 @@ class _Optimisation:
     def keep_running(self) -> None:
         from simulation.runs import queue_run
 
-        while not self.runs.filter(status="running", message__startswith="Optimising").exists():
+        while not self.runs.filter(status="running").exists():
             if failed := self.runs.filter(status="failed").first():
                 sys.exit(f"The optimisation failed: {failed.message}")
             if not self.runs.filter(status__in=("queued", "running")).exists():

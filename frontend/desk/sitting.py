@@ -6,6 +6,7 @@ from functools import cached_property
 
 from hydrology.engine.clock import instant
 from hydrology.engine.faults import InputError
+from simulation.at_once import EngineNotReadyError
 from simulation.desk.alert_models import Alert
 from simulation.desk.approving import awaited
 from simulation.desk.causes import Cause, causes_of
@@ -18,7 +19,6 @@ from simulation.desk.outcome import Outcome, outcome_of
 from simulation.desk.owners import Actor
 from simulation.desk.problems import Problem, problems_of, worse
 from simulation.desk.proposals import open_proposal
-from simulation.desk.refusals import EngineNotReadyError
 from simulation.desk.situation import situation_of
 from simulation.engine.results import Results
 

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django_filters.rest_framework import FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import viewsets
-from rest_framework.exceptions import APIException, PermissionDenied
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -23,17 +23,12 @@ from simulation.desk.filling import fill
 from simulation.desk.models import Desk, Plan, Proposal
 from simulation.desk.outcome import outcome_of
 from simulation.desk.owners import Actor
-from simulation.desk.refusals import ClashError, EngineNotReadyError, NotYoursError
+from simulation.desk.refusals import ClashError, NotYoursError
 from simulation.desk.setpoints import by_quantity, setpoints, setpoints_csv
 from simulation.desk.situation import situation_for
 from simulation.models import System
 
-
-class NotReady(APIException):
-    status_code, wait = 503, 30
-
-
-_REFUSALS: dict[type, Any] = {ClashError: Conflict, NotYoursError: PermissionDenied, EngineNotReadyError: NotReady}
+_REFUSALS: dict[type, Any] = {ClashError: Conflict, NotYoursError: PermissionDenied}
 _QUEUED = {202: shapes.ProposalSerializer}
 
 

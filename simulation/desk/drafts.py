@@ -12,12 +12,12 @@ from django.utils import timezone
 from hydrology.changes import record
 from hydrology.engine.clock import Clock
 from hydrology.engine.faults import FaultList, suggest
+from simulation.at_once import model_of
 from simulation.desk.columns import POWER, Cells, Layout, differences
 from simulation.desk.days import day_clock, edge_names, first_open_step
 from simulation.desk.models import Desk, Plan
 from simulation.desk.owners import Actor
 from simulation.desk.refusals import ClashError
-from simulation.desk.running import model_of
 
 
 class Edit(NamedTuple):

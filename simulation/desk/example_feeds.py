@@ -11,12 +11,12 @@ from hydrology.point_table import moment, seconds
 from hydrology.rows import Keys
 from hydrology.series_changes import write_values
 from hydrology.series_models import Series
+from simulation.at_once import EngineNotReadyError, model_of
 from simulation.desk.columns import POWER, RELEASE, Cells, Layout, as_array, as_cells, with_orders
 from simulation.desk.days import DAY, day_clock, day_of, period_keys
 from simulation.desk.drafts import turn_at
 from simulation.desk.models import Desk
-from simulation.desk.refusals import EngineNotReadyError
-from simulation.desk.running import model_of, run_now
+from simulation.desk.running import run_now
 from simulation.engine.model import Model
 from simulation.examples.desk_days import ExampleDay, example_day, price_eur_mwh, sway
 from simulation.models import System

@@ -11,9 +11,10 @@ from hydrology.engine.faults import Fault, InputError
 from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
 from hydrology.rows import Keys
+from simulation.at_once import EngineNotReadyError
 from simulation.desk.columns import POWER, Cells, with_orders
 from simulation.desk.problems import Problem, problems_of, whole_day_problem
-from simulation.desk.refusals import ClashError, EngineNotReadyError
+from simulation.desk.refusals import ClashError
 from simulation.desk.running import run_now
 from simulation.desk.situation import Situation
 from simulation.engine.results import Results
@@ -81,7 +82,7 @@ def require_ready(situation: Situation) -> None:
     if situation.is_over:
         raise ClashError("The last step of this day has begun, so there is nothing left to plan.")
     if situation.is_compiling:
-        raise EngineNotReadyError(situation.obstacles[-1])
+        raise EngineNotReadyError
     if situation.obstacles:
         raise InputError(Fault((), text) for text in situation.obstacles)
 

@@ -16,6 +16,7 @@ from hydrology.engine.series import ReadOptions, Series
 from hydrology.formats.files import UploadedFiles
 from hydrology.formats.numbers import read_numbers
 from hydrology.formats.sheet import Row, Sheet, stated_unit
+from hydrology.formats.table_files import is_row_of_units
 from hydrology.formats.text import read_text
 from hydrology.formats.workbook import is_workbook, read_workbook
 from simulation.desk.columns import POWER, Cells, Column, Layout, as_cells
@@ -75,7 +76,8 @@ def _row_by_row(sheet: Sheet, options: ReadOptions, layout: Layout, clock: Clock
         }
         if places:
             rows = [row for row in sheet.rows[at + 1 :] if not row.is_footnote]
-            return _columns(sheet, header, rows, places, options, clock)
+            heading = [header, *(row for row in rows[:1] if is_row_of_units(row.cells))]
+            return _columns(sheet, heading, rows[len(heading) - 1 :], places, options, clock)
     return {}
 
 
@@ -84,9 +86,9 @@ def _has_date(row: Row) -> bool:
 
 
 def _columns(
-    sheet: Sheet, header: Row, rows: list[Row], places: dict[str, int], options: ReadOptions, clock: Clock
+    sheet: Sheet, heading: list[Row], rows: list[Row], places: dict[str, int], options: ReadOptions, clock: Clock
 ) -> dict[str, Floats]:
-    sheet.require_fit(header, rows)
+    sheet.require_fit(header := heading[0], rows)
     start, end = map(int, clock.edges[[0, -1]])
     clocks = [Clock.over(start, end, Duration.parse(step), clock.zone) for step in STEPS]
     if (own := next((own for own in clocks if len(own) == len(rows)), None)) is None:
@@ -94,9 +96,11 @@ def _columns(
         raise sheet.refusal(
             f"has {len(rows)} rows of values, and this day has {hours} hours or {quarters} quarter-hours."
         )
+    if (time := re.match(r"\d\d?:\d\d", str(rows[0][0]))) and time[0].zfill(5) not in edge_names(own)[:2]:
+        raise sheet.refusal(f"begins at {time[0]}, and rows without dates must begin with the day.", rows[0])
     found = {}
     for key, place in places.items():
-        unit = stated_unit([header], place)
+        unit = stated_unit(heading, place)
         values = np.array(read_numbers(sheet, rows, place, str(header[place]), options.decimal))
         is_blank = np.array([row[place] == "" for row in rows])
         values = np.where(is_blank, 0.0, values) * (measure_of(key).factor(unit) if unit else 1.0)

@@ -17,6 +17,7 @@ from simulation.desk.problems import in_plain_words
 from simulation.desk.proposed_cells import proposed_cells
 from simulation.desk.refusals import ClashError
 from simulation.desk.situation import Situation, situation_for
+from simulation.engine.optimise.facts import Change
 from simulation.models import Run, Scenario
 from simulation.result_store import stored_results
 from simulation.runs import cancel_run, queue_run
@@ -127,10 +128,15 @@ def with_cells(proposal: Proposal, situation: Situation) -> Proposal:
             proposal.cells = proposed_cells(situation, proposal.given, results)
         except InputError:
             return proposal
-        told = (*results.summary.get("conflicts", ()), *results.summary.get("changes", ()))
+        told = (*results.summary.get("conflicts", ()), *_worth_telling(results.summary.get("changes", [])))
         proposal.sentences = [in_plain_words(own["message"], situation.keys.get("limits", [])) for own in told]
         proposal.save(update_fields=["cells", "sentences"])
     return proposal
+
+
+def _worth_telling(changes: list[Change]) -> list[Change]:
+    """The smallest are lost in rounding to a tenth."""
+    return [change for change in changes if abs(change["amount"]) >= 0.05] or changes
 
 
 def accept(desk: Desk, day: date, seen: tuple[int, int], proposal_id: int, actor: Actor, now: int) -> list[Edit]:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from hydrology.changes import record
 from hydrology.engine.faults import InputError
 from hydrology.point_table import moment, seconds
+from simulation.at_once import EngineNotReadyError
 from simulation.desk.alert_models import Alert
 from simulation.desk.days import DAY, first_open_step, now_s
 from simulation.desk.deliveries import post_alert
@@ -19,7 +20,6 @@ from simulation.desk.models import Plan
 from simulation.desk.outcome import outcome_of
 from simulation.desk.problems import Problem, whole_day_problem, worse
 from simulation.desk.proposals import ask_repair, close, with_cells
-from simulation.desk.refusals import EngineNotReadyError
 from simulation.desk.situation import situation_for, stamp_of
 
 QUIET_S = 5

@@ -14,7 +14,3 @@ class ClashError(DeskError):
 
 class NotYoursError(DeskError):
     """It concerns the plants of another owner."""
-
-
-class EngineNotReadyError(DeskError):
-    """This process has yet to compile the simulator."""

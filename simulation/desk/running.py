@@ -1,8 +1,6 @@
 """Simulating in the process that was asked, with no queue in between."""
 
 import logging
-import threading
-from functools import lru_cache
 
 from django.contrib.auth.models import User
 from django.utils import timezone
@@ -11,11 +9,10 @@ from hydrology.engine.faults import Fault, InputError, refusal
 from hydrology.engine.schema import validate
 from hydrology.rows import Keys
 from hydrology.series_store import StoredSeries
-from simulation.desk.refusals import EngineNotReadyError
+from simulation.at_once import require_compiled
 from simulation.engine.archive import pieces
 from simulation.engine.bundle import to_zip
 from simulation.engine.gathering import gather
-from simulation.engine.inputs import Inputs
 from simulation.engine.model import Model
 from simulation.engine.results import Results
 from simulation.engine.scenario import Scenario
@@ -24,27 +21,10 @@ from simulation.engine.tasks import perform
 from simulation.engine.watch import Watch
 from simulation.exporting import export_model
 from simulation.models import ResultPiece, Run, System
-from simulation.systems import system_model
 
 _NAME = "plan"
-_COMPILING = "The simulator is being compiled, which happens once and takes a minute or two. What you type is saved."
-_compiling = threading.Lock()
 
 logger = logging.getLogger(__name__)
-
-
-def model_of(system: System) -> Model:
-    """Without scenarios. Reading a model and gridding its hill charts takes far longer than a day's run."""
-    return _model_of(system, system_stamp(system))
-
-
-def system_stamp(system: System) -> tuple[object, ...]:
-    return system.pk, system.created, system.revision, system.name, system.timezone, system.synthetic
-
-
-@lru_cache(maxsize=32)
-def _model_of(system: System, _stamp: object) -> Model:
-    return system_model(system, {})
 
 
 def with_scenario(model: Model, keys: Keys, name: str = _NAME) -> Model:
@@ -57,7 +37,7 @@ def run_now(model: Model, keys: Keys) -> Results:
     """The keys must name no stored series. Raises `InputError`, with its faults counted from the scenario."""
     try:
         inputs = gather(with_scenario(model, keys), _NAME, StoredSeries())
-        _require_engine(inputs)
+        require_compiled(lambda tell: load_engine(tell, inputs))
         return perform(inputs, Watch())
     except ArithmeticError as error:  # the page must still open, so that the plan can be changed
         logger.exception("A plan of %s could not be simulated.", model.name)
@@ -66,23 +46,6 @@ def run_now(model: Model, keys: Keys) -> Results:
         if not any(fault.path[:2] == ("scenarios", _NAME) for fault in error.faults):
             raise
         raise InputError(Fault(own.path[2:], own.reason, own.spot) for own in error.faults) from None
-
-
-def _require_engine(inputs: Inputs) -> None:
-    """A request must not wait for the compiler, so a thread of its own does."""
-
-    def refuse(_: str) -> None:
-        if _compiling.acquire(blocking=False):
-            threading.Thread(target=compile_engine, daemon=True).start()
-        raise EngineNotReadyError(_COMPILING)
-
-    def compile_engine() -> None:
-        try:
-            load_engine(inputs=inputs)
-        finally:
-            _compiling.release()
-
-    load_engine(refuse, inputs)
 
 
 def packed_model(model: Model, name: str, keys: Keys) -> bytes:

@@ -10,13 +10,12 @@ from hydrology.engine.clock import DAY_S, Clock
 from hydrology.engine.faults import InputError, KeyPath
 from hydrology.engine.kernel.records import Floats
 from hydrology.rows import Keys
+from simulation.at_once import EngineNotReadyError, model_of, system_stamp
 from simulation.desk.columns import Layout
 from simulation.desk.days import day_clock, day_of, first_open_step, part_of
 from simulation.desk.feeds import PRICE, Feeds, Forecast, feed_rows, outages_in
 from simulation.desk.gauges import Gauge, read_gauges
 from simulation.desk.models import Desk, Plan
-from simulation.desk.refusals import EngineNotReadyError
-from simulation.desk.running import model_of, system_stamp
 from simulation.desk.setup import checked_setup
 from simulation.desk.starting import plans_before, start_of
 

@@ -13,13 +13,13 @@ from hydrology.engine.clock import DAY_S, HOUR_S, Clock
 from hydrology.engine.faults import InputError
 from hydrology.engine.kernel.records import Floats
 from hydrology.rows import Keys
+from simulation.at_once import EngineNotReadyError
 from simulation.desk.columns import Layout, on_clock, with_orders
 from simulation.desk.days import DAY, day_clock, day_of, first_open_step, part_of
 from simulation.desk.feeds import Feeds
 from simulation.desk.gauges import Gauge
 from simulation.desk.hindcast import hindcast
 from simulation.desk.models import Desk, Plan
-from simulation.desk.refusals import EngineNotReadyError
 from simulation.desk.running import run_now
 from simulation.engine.results import Results
 

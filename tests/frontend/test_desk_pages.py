@@ -8,6 +8,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from frontend.desk.daily_report import daily_report
+from hisweb.models import Change
 from hydrology.series_models import Series
 from simulation import examples
 from simulation.desk import running
@@ -167,3 +168,4 @@ def test_an_examples_desk_works_on_the_first_day_and_a_week_later(name, set_time
         assert parts["attention"] == ""
         assert "keeps every limit" in shown(client, system.pk, today)
     assert all(Series.objects.values_list("synthetic", flat=True))
+    assert set(Change.objects.filter(through="browser").values_list("action", flat=True)) == {"began"}

@@ -45,6 +45,9 @@ function show(state) {
 
 function redraw(data) {
   cursor.keeping(() => grid.show(data));
+  const width = grid.columns.length + 0.6 * Object.keys(grid.data.proposed).length;
+  document.querySelector(".work").className = `work${width > 3.5 ? " wide" : ""}${width > 9 ? " wider" : ""}`;
+  grid.table.classList.toggle("editable", isEditable());
   for (const [id, stack] of [["undo", edits.done], ["redo", edits.undone]]) Object.assign(byId(id), { hidden: !isEditable(), disabled: !stack.length });
   tellWhy();
   tellUnsaved();

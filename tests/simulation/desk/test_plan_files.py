@@ -46,9 +46,10 @@ def workbook():
         lines("čas;mill", "{hour:02}:00;{hour},5").encode("cp1250"),
         lines("hour\tmill_mw", "{next}\t{hour}.5"),
         lines("mill", "{hour}.5"),
+        lines("hour,mill\r\nh,kW", "{next},{hour}500"),
         workbook(),
     ],
-    ids=["ISO", "German", "kilowatts", "times of day", "hours counted", "one column", "workbook"],
+    ids=["ISO", "German", "kilowatts", "times of day", "hours counted", "one column", "units", "workbook"],
 )
 def test_a_plan_is_read_however_it_is_spelt(content):
     assert read(content) == {MILL: POWERS_MW}
@@ -67,6 +68,7 @@ def test_the_set_points_read_back():
     ("content", "reason"),
     [
         (lines("time,mill", "2026-03-12 {hour:02}:00,5"), "my plan.csv: mill has no value for 00:00 on 2026-03-11"),
+        (lines("time,mill", "{next:02}:00,5").replace("01:00", "06:00"), "begins at 06:00"),
         (lines("mill", "5", 23), "has 23 rows of values, and this day has 24 hours"),
         (lines("time,forge", "2026-03-11 {hour:02}:00,5"), "no column headed by a plant's name: mill"),
         (lines("hour,forge", "{next},5"), "no column headed by a plant's name: mill"),
