@@ -111,5 +111,5 @@ def _results(found: Found, start_value: float | None = None) -> Results:
     note_search(results.summary, inputs, search.facts(replay, start_value), steered)
     results.summary["warnings"] += found.warnings
     if faults := faults_of(replay):
-        note_failure(results.summary, faults, search.conflicts(replay), is_proven=search.in_vain > 0)
+        note_failure(results.summary, faults, search.conflicts(replay), is_proven=search.is_hopeless)
     return results

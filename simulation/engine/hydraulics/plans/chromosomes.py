@@ -13,6 +13,7 @@ Bits = NDArray[np.bool_]
 
 BITS = 8
 _BLOCK_STEPS = 6
+_LEAST_REPAIR = 2e-3  # of a plant's size: a given order is not touched for less
 _CLEARANCE = 0.01
 """A power stays this share away from the most and the least that its plant can give at the first plan's head."""
 
@@ -45,6 +46,7 @@ class Coding:
     def plan(self, bits: Bits) -> Plan:
         numbers = np.logical_xor.accumulate(bits, axis=-1) @ (0.5 ** np.arange(BITS)) - 1.0
         moves, keys = np.einsum("og,ogs->os", numbers**3, self._shapes), self.setting.keys
+        moves[np.abs(moves) < _LEAST_REPAIR * self.problem.is_repair] = 0.0
         power_mw = {key: self._power_mw(key, own) for key, own in zip(keys, moves, strict=False)}
         releases_m3s = {
             name: self.problem.given("release_m3s", name)

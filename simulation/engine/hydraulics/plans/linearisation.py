@@ -39,13 +39,17 @@ class Linearisation(Search):
         self._least_m3s: dict[str, float] = {}  # by reservoir: with less, a river has failed
         self._measured: tuple[Floats, Sensitivities] | None = None
         self._solver: Solver | None = None
-        self.in_vain = 0  # the programs in a row that could not keep their requirements
+        self._in_vain = 0  # the programs in a row that could not keep their requirements
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self._in_vain >= _HOPELESS_ROUNDS
 
     def run(self, reference: Replay) -> Replay:
         """Returns the best valid plan, or else the last one, which breaks as little as it can."""
         radius = 1.0
         for number in range(_MOST_ROUNDS):
-            if self.must_stop(0.7) or self.in_vain >= _HOPELESS_ROUNDS:
+            if self.must_stop(0.7) or self.is_hopeless:
                 break
             if radius > 0.1:
                 self._rounding.forget()
@@ -65,7 +69,7 @@ class Linearisation(Search):
         """
         for number in range(most_steps):
             is_valid = reference.plan.power_mw and not faults_of(reference)
-            if is_valid or self.in_vain > _HOPELESS_ROUNDS or (self.best and self.must_stop()):
+            if is_valid or self._in_vain > _HOPELESS_ROUNDS or (self.best and self.must_stop()):
                 break
             reference = self._step(reference, Stage(0.0, _MARGIN * 2.0 ** max(number - 2, 0)))
         return reference
@@ -133,8 +137,8 @@ class Linearisation(Search):
         if before:
             self._solver.start_from(before)
         solution = self._solver.relaxed()
-        self.in_vain = self.in_vain + 1 if solution is None or solution.slack > _NO_SLACK else 0
-        if self.in_vain:
+        self._in_vain = self._in_vain + 1 if solution is None or solution.slack > _NO_SLACK else 0
+        if self._in_vain:
             self._rounding.forget()
         return solution
 
