@@ -1,29 +1,22 @@
 """What makes one plan better than another: as a replay shows it, and as a program seeks it."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
-from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
-from simulation.engine.breaches import Check
 from simulation.engine.optimise.basin import Basin
+from simulation.engine.optimise.keeping import ENERGY_UNITS, Valuation, energy_weights
 from simulation.engine.optimise.linear.draft import LACK_COST, Draft
 from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.plan import Replay
-from simulation.engine.totals import of_plant, sales_eur, switching_costs_eur
+from simulation.engine.totals import sales_eur, switching_costs_eur
 
 CONJURED = "charge for filling rivers at the start"
 
 
-class Aim(ABC):
-    """`scale` is the worth of the dearest m³/s in a usual step, by which a program's costs are brought near 1."""
-
-    name: str
-    unit: str
-    scale: float
+class Aim(Valuation):
     dearest_m3: dict[str, float]  # by reach: what a m³ in it could bring at best, beyond what it is valued at
-    sign = 1.0  # -1 where less is better
     precision = 1e-5  # the share of the objective that is not worth seeking
     first_radius = 0.5
     patience = 14  # the refinements after which only a large gain is worth another
@@ -34,14 +27,8 @@ class Aim(ABC):
         self.allow_start_of(basin.first)
 
     @abstractmethod
-    def terms(self, replay: Replay) -> dict[str, float]: ...
-
-    @abstractmethod
     def parts(self, draft: Draft) -> list[Expression]:
         """The sum of all their rows is the value."""
-
-    def value(self, replay: Replay) -> float:
-        return sum(self.terms(replay).values())
 
     def score(self, replay: Replay) -> float:
         """More is better."""
@@ -79,15 +66,6 @@ class Aim(ABC):
         """The rivers may start as full as this plan has them."""
         for name in (name for name in self.inputs.elements.reaches if name not in self.inputs.reach_states):
             self._fair_start_m3[name] = max(self._fair_start_m3.get(name, 0.0), _start_m3(replay, name))
-
-    def _penalties(self, replay: Replay) -> float:
-        soft = ((index, limit) for index, limit in self.inputs.limits.items() if limit.penalty)
-        checks = [Check(self.inputs, replay.results.columns, index, limit) for index, limit in soft]
-        return sum(
-            (check.limit.penalty or 0.0) * float(np.fmax(check.excess(key), 0.0).sum())
-            for check in checks
-            for key in check.limit.bounds
-        )
 
     def _stored_worth(self, replay: Replay) -> float:
         """Of what the reservoirs have gained since the start."""
@@ -148,8 +126,8 @@ class WeightedEnergy(Aim):
     def __init__(self, basin: Basin) -> None:
         super().__init__(basin)
         self.name = self.inputs.scenario.aim
-        self.unit = {"revenue": "EUR", "energy": "MWh", "priorities": "weighted MWh"}[self.name]
-        self.weights = {name: self._weights(name) for name in self.inputs.elements.plants}
+        self.unit = ENERGY_UNITS[self.name]
+        self.weights = {name: energy_weights(self.inputs, name) for name in self.inputs.elements.plants}
         self.peak_prices = self.inputs.series.get(("peak", "price_eur_mwh"))
         per_m3 = {name: yields / 3600 for name, yields in basin.mw_per_m3s.items()}
         self.river_values = self._river_values({n: max(w.mean(), 0.0) * per_m3[n] for n, w in self.weights.items()})
@@ -159,14 +137,6 @@ class WeightedEnergy(Aim):
         dearest = [np.abs(self.weights[name]).max() * per_m3[name] for name in per_m3]
         dearest += map(abs, self.problem.water_value_eur_m3.values())
         self.scale = float(max(dearest, default=0.0) or 1 / 3600) * basin.usual_step_s
-
-    def _weights(self, plant: str) -> Floats:
-        given = of_plant(self.inputs, "priorities" if self.name == "priorities" else "price_eur_mwh", plant)
-        return (
-            np.full(len(self.problem.step_s), float(self.name == "energy"))
-            if self.name == "energy" or given is None
-            else given
-        )
 
     def terms(self, replay: Replay) -> dict[str, float]:
         if self.name == "revenue":

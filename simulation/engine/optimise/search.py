@@ -15,7 +15,7 @@ from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
 from simulation.engine.findings import Finding
 from simulation.engine.optimise.aims import Aim
-from simulation.engine.optimise.facts import Improvement, SearchFacts, Stop
+from simulation.engine.optimise.keeping import Keeper
 from simulation.engine.optimise.linear.draft import Draft, Stage
 from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.linear.network import draw_up
@@ -51,15 +51,11 @@ class _Step(NamedTuple):
         )
 
 
-class Search:
+class Search(Keeper):
     def __init__(self, aim: Aim, watch: Watch, started: float) -> None:
-        """`started` is the task's start on the clock of `time.perf_counter`."""
-        self.aim, self.basin, self.watch, self.started = aim, aim.basin, watch, started
-        self.best: Replay | None = None
-        self.best_merit = -math.inf
-        self.history: list[Improvement] = []
-        self.stopped: Stop = "rounds"
-        self.programs, self._work = 0, 0.0
+        super().__init__(aim, watch, started)
+        self.aim, self.basin = aim, aim.basin
+        self._work = 0.0
         self.gave_way = False  # the last program could not keep all its requirements
         self.forgone: Replay | None = None  # the last plan that could not be made valid
         self._spreads_slack = self._is_large = self._is_lenient = False
@@ -124,10 +120,8 @@ class Search:
             if self._breaches(replay) or not unmet_orders(self.basin, replay):
                 break
             replay = as_carried_out(self.basin, replay)
-        if self.is_valid(replay) and (merit := self.aim.merit(replay)) > self.best_merit:
-            self.best, self.best_merit, value = replay, merit, self.aim.value(replay)
-            self.history.append(Improvement(seconds=time.perf_counter() - self.started, value=value))
-            self.watch.improve(value, self.aim.unit)
+        if self.is_valid(replay):
+            self.keep(replay)
         return replay
 
     def is_valid(self, replay: Replay) -> bool:
@@ -232,14 +226,14 @@ class Search:
 
     def _solve(self, draft: Draft) -> Solution | None:
         """Settling is quick, and is what makes a plan valid, so it is never cut short."""
-        stage, self.programs = draft.stage, self.programs + 1
+        stage, self.tries = draft.stage, self.tries + 1
         solver = Solver(draft.program, lambda: self._is_called_off() and stage.aim_weight == 1)
         if last := self._solvers.get(stage.commits):
             solver.start_from(last, as_straightened=solver.is_large)
         self._solvers[stage.commits], self._is_large = solver, solver.is_large
         if not self._is_called_off() and stage.commits:
             gap = self._small(draft.reference) / self.aim.scale
-            in_haste = not solver.is_tiny if draft.problem.is_repair else self.programs == 1
+            in_haste = not solver.is_tiny if draft.problem.is_repair else self.tries == 1
             solution = solver.in_whole_numbers(gap, self.aim.precision, self.must_stop, in_haste=in_haste)
             self._commitments += [np.round(solution.values[solver.whole]).astype(int).tobytes()] if solution else []
         else:
@@ -250,22 +244,5 @@ class Search:
 
     def _is_called_off(self) -> bool:
         """A search goes on beyond its time until it has a valid plan, unless the watch raises."""
-        self.watch.advance(1 - 0.93**self.programs)
+        self.watch.advance(1 - 0.93**self.tries)
         return self.best is not None and self.must_stop()
-
-    def facts(self, replay: Replay, start_value: float | None = None) -> SearchFacts:
-        aim, problem = self.aim, self.basin.problem
-        terms = {name: value for at, (name, value) in enumerate(aim.terms(replay).items()) if value or not at}
-        return SearchFacts(
-            objective=aim.name,
-            unit=aim.unit,
-            value=aim.value(replay),
-            terms=terms,
-            more_is_better=aim.sign > 0,
-            start_value=start_value,
-            history=self.history,
-            stopped=self.stopped,
-            replays=self.programs,
-            final_level_m=problem.final_level_m,
-            water_value_eur_m3=problem.water_value_eur_m3,
-        )

@@ -1,21 +1,20 @@
 """What makes one plan better than another on a river: as a replay shows it, and as a program seeks it."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
 from hydrology.engine.clock import HOUR_S
-from hydrology.engine.kernel.records import Floats
 from hydrology.engine.reservoirs import HM3
-from simulation.engine.breaches import Check
 from simulation.engine.hydraulics.junctions import Junctions
 from simulation.engine.hydraulics.plans.draft import Draft
 from simulation.engine.hydraulics.plans.sensitivities import gain_key
 from simulation.engine.hydraulics.plans.setting import Setting
 from simulation.engine.hydraulics.plans.stores import gained_m3, store_of
+from simulation.engine.optimise.keeping import ENERGY_UNITS, Valuation, energy_weights
 from simulation.engine.optimise.linear.expression import Expression
 from simulation.engine.optimise.plan import Replay
-from simulation.engine.totals import of_plant, switching_costs_eur
+from simulation.engine.totals import switching_costs_eur
 
 _SPILL_PRICE = 3.0
 """Spill on order counts as so many times the energy that it could make."""
@@ -24,40 +23,17 @@ _SPREADING = ((0.02, 0.0), (0.05, 0.01), (0.15, 0.02), (np.inf, 0.03))
 """A change of a further share of a plant's size costs this much more, so that like plants share a repair evenly."""
 
 
-class Aim(ABC):
-    """`scale` is the worth of the dearest m³/s in a usual step, by which a program's costs are brought near 1."""
-
-    name: str
-    unit: str
-    scale: float
-    sign = 1.0  # -1 where less is better
-
+class Aim(Valuation):
     def __init__(self, setting: Setting) -> None:
         self.setting, self.problem, self.inputs = setting, setting.problem, setting.problem.inputs
-
-    @abstractmethod
-    def terms(self, replay: Replay) -> dict[str, float]: ...
 
     @abstractmethod
     def parts(self, draft: Draft) -> list[Expression]:
         """The sum of all their rows is the value, but for a constant."""
 
-    def value(self, replay: Replay) -> float:
-        return sum(self.terms(replay).values())
-
-    def merit(self, replay: Replay) -> float:
-        """More is better."""
-        return self.sign * self.value(replay)
-
     def small(self, replay: Replay) -> float:
         """A gain that is not worth another round."""
         return 2e-5 * self.scale * self.setting.usual_m3s * len(self.problem.hours)
-
-    def _penalties(self, replay: Replay) -> float:
-        soft = ((index, limit) for index, limit in self.inputs.limits.items() if limit.penalty)
-        checks = [Check(self.inputs, replay.results.columns, index, limit) for index, limit in soft]
-        excesses = ((check.limit, np.fmax(check.excess(key), 0.0)) for check in checks for key in check.limit.bounds)
-        return sum((limit.penalty or 0.0) * float(excess.sum()) for limit, excess in excesses)
 
 
 class _WithEnds(Aim):
@@ -105,15 +81,11 @@ class WeightedEnergy(_WithEnds):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.name = self.inputs.scenario.aim
-        self.unit = {"revenue": "EUR", "energy": "MWh", "priorities": "weighted MWh"}[self.name]
-        self.weights = {name: self._weights(name) for name in self.inputs.elements.plants}
+        self.unit = ENERGY_UNITS[self.name]
+        self.weights = {name: energy_weights(self.inputs, name) for name in self.inputs.elements.plants}
         dearest = [np.abs(own).max() * setting.mw_per_m3s[name] / HOUR_S for name, own in self.weights.items()]
         dearest += map(abs, self.problem.water_value_eur_m3.values())
         self.scale = float(max(dearest, default=0.0) or 1 / HOUR_S) * setting.usual_step_s
-
-    def _weights(self, plant: str) -> Floats:
-        given = of_plant(self.inputs, "priorities" if self.name == "priorities" else "price_eur_mwh", plant)
-        return np.ones(len(self.problem.hours)) if self.name == "energy" or given is None else given
 
     def terms(self, replay: Replay) -> dict[str, float]:
         worth = sum(float(weights @ replay[f"{name}.energy_mwh"]) for name, weights in self.weights.items())

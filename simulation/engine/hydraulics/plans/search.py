@@ -6,8 +6,8 @@ import time
 from hydrology.engine.faults import InputError
 from simulation.engine.findings import Finding
 from simulation.engine.hydraulics.plans.aims import Aim
-from simulation.engine.optimise.facts import Improvement, SearchFacts, Stop
 from simulation.engine.optimise.faults_of_plan import hard_faults
+from simulation.engine.optimise.keeping import Keeper
 from simulation.engine.optimise.plan import Plan, Replay
 from simulation.engine.watch import Watch
 
@@ -24,15 +24,10 @@ def faults_of(replay: Replay) -> list[Finding]:
     return [*hard_faults(replay), *(each for each in replay.results.summary["shortfalls"] if each["element"] in short)]
 
 
-class Search:
+class Search(Keeper):
     def __init__(self, aim: Aim, watch: Watch, started: float) -> None:
-        """`started` is the task's start on the clock of `time.perf_counter`."""
-        self.aim, self.setting, self.watch, self.started = aim, aim.setting, watch, started
-        self.best: Replay | None = None
-        self.best_merit = -math.inf
-        self.history: list[Improvement] = []
-        self.stopped: Stop = "rounds"
-        self.replays = 0
+        super().__init__(aim, watch, started)
+        self.aim, self.setting = aim, aim.setting
 
     def replay(self, plan: Plan) -> Replay | None:
         """None if a river goes dry or supercritical. It may be called on any thread."""
@@ -43,13 +38,10 @@ class Search:
 
     def consider(self, replay: Replay | None) -> bool:
         """Returns whether it is valid."""
-        self.replays += 1
+        self.tries += 1
         if replay is None or faults_of(replay):
             return False
-        if (merit := self.aim.merit(replay)) > self.best_merit:
-            self.best, self.best_merit, value = replay, merit, self.aim.value(replay)
-            self.history.append(Improvement(seconds=time.perf_counter() - self.started, value=value))
-            self.watch.improve(value, self.aim.unit)
+        self.keep(replay)
         return True
 
     def share_of_time(self) -> float:
@@ -63,19 +55,3 @@ class Search:
         elif is_late := self.share_of_time() >= share_of_time:
             self.stopped = "time_limit"
         return self.stopped == "request" or is_late
-
-    def facts(self, replay: Replay, start_value: float | None) -> SearchFacts:
-        aim, problem = self.aim, self.setting.problem
-        return SearchFacts(
-            objective=aim.name,
-            unit=aim.unit,
-            value=aim.value(replay),
-            terms={name: value for at, (name, value) in enumerate(aim.terms(replay).items()) if value or not at},
-            more_is_better=aim.sign > 0,
-            start_value=start_value,
-            history=self.history,
-            stopped=self.stopped,
-            replays=self.replays,
-            final_level_m=problem.final_level_m,
-            water_value_eur_m3=problem.water_value_eur_m3,
-        )
