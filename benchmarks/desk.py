@@ -24,7 +24,8 @@ CASES = {"drina": ("visegrad", 150, 300), "djerdap": ("serbia_1", 640, 1000)}
 """By example: the plant that is edited, about what power it is given, and the target in ms."""
 _PATIENCE_S = 300
 _STOPWATCH = """() => {
-  window.took = new Promise((resolve) => {
+  window.took = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`No redraw: ${document.getElementById("verdict").innerText}`)), 20000);
     const drawn = () => [...document.querySelectorAll("#levels path.simulated")].map((path) => path.outerHTML).join();
     const before = drawn();
     let pressed;
@@ -111,6 +112,7 @@ class _Optimisation:
 def _edits_ms(page: Page, name: str, count: int, offset_mw: int, load: _Optimisation | None) -> list[float]:
     """No plan comes twice, so none is answered from a cache."""
     (plant, power_mw, _), times_ms = CASES[name], []
+    page.bring_to_front()
     for number in range(count):
         if load:
             load.keep_running()

@@ -215,7 +215,10 @@ def test_the_grid_is_worked_by_keyboard_and_reads_numbers_as_spreadsheets_write_
     for key in ("ArrowUp", "Shift+ArrowDown", "Shift+ArrowDown", "Control+d"):
         page.keyboard.press(key)
     assert values(page)[:4] == ["12.5", "12.5", "12.5", "0"]
-    page.keyboard.press("Control+z")
+    enter(page, "02:00", 7)  # a click on the cell that has the focus
+    assert values(page)[2] == "7"
+    for _ in range(2):
+        page.keyboard.press("Control+z")
     is_saved(page)
     assert values(page)[:3] == ["12.5", "0", "0"]
     paste(

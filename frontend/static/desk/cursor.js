@@ -15,7 +15,7 @@ export class Cursor {
     listen("keydown", this.press);
     listen("mousedown", this.point);
     listen("mouseover", (event, input) => { if (event.buttons === 1 && input !== this.input && !this.input.isDirty) this.go(input.place, true); });
-    listen("dblclick", () => { this.hasCaret = true; });
+    listen("dblclick", (_, input) => { if (!this.hasCaret) this.placeCaret(input); });
     listen("copy", this.copy);
     listen("paste", this.paste);
     addEventListener("pagehide", () => this.commit(this.input));
@@ -82,10 +82,8 @@ export class Cursor {
   }
 
   point(event, input) {
-    if (input === document.activeElement && !this.anchor) {
-      this.hasCaret = true;
-      return;
-    }
+    // One click selects the whole number, even in the cell that has the focus, so that typing replaces it.
+    if (input === document.activeElement && (input.isDirty || this.hasCaret)) return;
     event.preventDefault();
     this.go(input.place, event.shiftKey);
   }
