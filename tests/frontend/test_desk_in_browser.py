@@ -36,7 +36,7 @@ def site(browser, host, tmp_path_factory):
 @pytest.fixture
 def sit(browser, site):
     """Opens a desk as a person. Afterwards: the console had no error, nothing came from elsewhere, the log is empty."""
-    errors, requests, before = [], [], site.log.read_text()
+    errors, requests, before = [], [], site.log.read_text().strip()
 
     def sit(name, desk, day=site.facts["day"], **options):
         context = contexts.enter_context(browser.new_context(base_url=site.address, **options))
@@ -54,7 +54,7 @@ def sit(browser, site):
         yield sit
     assert errors == []
     assert [url for url in requests if not url.startswith(site.address)] == []
-    assert site.log.read_text() == before
+    assert site.log.read_text().strip() == before
 
 
 def cell(page, time, column="mill"):
