@@ -54,9 +54,9 @@ class Block:
     remark: str = ""  # beside the title
     scripts: Sequence[str] = ()  # in static/, loaded after Plotly
     styles: Sequence[str] = ()
+    leads: bool = False  # it stands above an element's parts, or above the plots of a run's elements
     # Only a run's blocks use the rest.
     brief: Sequence[str | Table] = ()  # what the terminal prints
-    leads: bool = False  # it stands above the elements' plots
     verdict: Verdict | None = None  # in place of the usual line
 
 

@@ -84,7 +84,15 @@ def plant_blocks(request: HttpRequest, system: System, model: Model, address: Ad
             ["django_htmx/htmx-2.min.js", "calculator.js"],
         )
         calculator = Custom("calculator.html", {"form": form, "outcome": form.outcome()})
-        yield Block("Calculator", "calculator", [calculator], "the least water for a load", files, ["calculator.css"])
+        yield Block(
+            "Calculator",
+            "calculator",
+            [calculator],
+            "the least water for a load",
+            files,
+            ["calculator.css"],
+            leads=True,
+        )
         yield Block(
             "Operating charts", "charts", [Custom("operating_charts_box.html")], "computed from the units' data"
         )

@@ -1,4 +1,4 @@
-"""The blocks that an element's page has between its parts and its curves."""
+"""The blocks that an element's page has beside its facts, parts and curves."""
 
 from collections.abc import Callable, Iterable
 

@@ -1,6 +1,7 @@
 """What the page of an element or part holds: its facts, its neighbours, its parts and its plots."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class ElementPage:
     neighbours: dict[str, list[Address | None]] = field(default_factory=dict)  # None is outside the system
     dated: dict[str, Dated] = field(default_factory=dict)  # its curves that have a period
     parts: dict[str, dict[Address, Facts]] = field(default_factory=dict)
+
+    def rows_of(self, section: str) -> list[tuple[Facts, list[Address]]]:
+        """Neighbours with the same facts share a row."""
+        parts = self.parts[section]
+        return [(own, list(alike)) for own, alike in groupby(parts, parts.__getitem__)]
 
 
 def element_page(system: System, model: Model, address: Address) -> ElementPage:

@@ -197,7 +197,7 @@ def of_plant(plant: Plant, own_tailwater: Tailwater | None) -> Facts:
 
 def of_unit(unit: Unit, key: str, plant: Plant) -> Facts:
     return {
-        "Units": ", ".join(unit.names(key)),
+        "Units": "" if (names := ", ".join(unit.names(key))) == key else names,
         "Turbine": turbine(unit),
         "Pump": pump(unit.pump) if unit.pump else "",
         "Generator efficiency": generator(unit),

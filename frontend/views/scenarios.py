@@ -41,7 +41,8 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
 
 def copy(request: HttpRequest, pk: int) -> HttpResponse:
     original = get_object_or_404(Scenario, pk=pk)
-    return _form_page(request, _Opening(original.system, f"{original.name} copy", original.keys))
+    name = _free_name(original.system, original.name, "copy")
+    return _form_page(request, _Opening(original.system, name, original.keys))
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -55,7 +56,7 @@ def go_on(request: HttpRequest, pk: int) -> HttpResponse:
     note = f"It starts from the state in which run {pk} ended. {_source_of_the_rest(run)}"
     if lists := ", ".join(str(Fault(path, "")) for path in sequel.lists_left_out):
         note += f" These lists were for the old period, and are left out: {lists}."
-    name = _free_name(run, f"after run {pk}")
+    name = _name_after(run, f"after run {pk}")
     return _form_page(request, _Opening(run.system, name, sequel.keys, note=note, checks_series=True))
 
 
@@ -63,7 +64,7 @@ def part(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects, pk=pk, status=Run.Status.DONE)
     note = f"Choose the places that run. What enters them is taken from run {pk}, or from a series of your choice."
     note, keys = f"{note} {_source_of_the_rest(run)}", EarlierRun(run).repeated()
-    return _form_page(request, _Opening(run.system, _free_name(run, "in part"), keys, feeder=run, note=note))
+    return _form_page(request, _Opening(run.system, _name_after(run, "in part"), keys, feeder=run, note=note))
 
 
 def _source_of_the_rest(run: Run) -> str:
@@ -72,10 +73,14 @@ def _source_of_the_rest(run: Run) -> str:
     return f"The rest is the scenario {run.scenario.name} as it is now."
 
 
-def _free_name(run: Run, ending: str) -> str:
-    stem = run.scenario_name.partition(" after run ")[0][: NAME_LENGTH - len(ending) - 6].rstrip()
+def _name_after(run: Run, ending: str) -> str:
+    return _free_name(run.system, run.scenario_name.partition(" after run ")[0], ending)
+
+
+def _free_name(system: System, start: str, ending: str) -> str:
+    stem = start[: NAME_LENGTH - len(ending) - 6].rstrip()
     names = (f"{stem} {ending}" + f" {number}" * (number > 1) for number in count(1))
-    return next(name for name in names if not run.system.scenarios.filter(name=name).exists())
+    return next(name for name in names if not system.scenarios.filter(name=name).exists())
 
 
 def _form_page(request: HttpRequest, opening: _Opening) -> HttpResponse:

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Max, Prefetch
+from django.db.models import Count, F, Max, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -23,11 +23,11 @@ _RUNS_ON_A_PAGE = 10
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    latest = Run.objects.filter(pk__in=Run.objects.order_by().values("system").annotate(last=Max("pk")).values("last"))
     parts = {"reservoir": "places__reservoir", "plant": "plants", "scenario": "scenarios"}
     counts = {f"{part}_count": Count(rows, distinct=True) for part, rows in parts.items()}
-    systems = System.objects.annotate(**counts).order_by("name", "pk")
-    return render(request, "systems.html", {"systems": systems.prefetch_related(Prefetch("runs", latest, "latest"))})
+    systems = System.objects.annotate(**counts, example=F("desk__example")).order_by("name", "pk")
+    systems = systems.prefetch_related(Prefetch("runs", _latest(Run.objects.all(), "system"), "latest"))
+    return render(request, "systems.html", {"systems": systems})
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -35,7 +35,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     model, incomplete = model_as_it_stands(system)
     runs = Paginator(system.runs.select_related("started_by"), _RUNS_ON_A_PAGE).get_page(request.GET.get("runs"))
     context = {"system": system, "model": model, "incomplete": incomplete, "runs": runs, "drawing": schematic(model)}
-    return render(request, "system.html", context | {"sections": SECTIONS, "kinds": KINDS})
+    latest = {run.scenario_id: run for run in _latest(system.runs.exclude(scenario=None), "scenario")}
+    return render(request, "system.html", context | {"latest": latest, "sections": SECTIONS, "kinds": KINDS})
+
+
+def _latest(runs: QuerySet[Run], of_each: str) -> QuerySet[Run]:
+    return Run.objects.filter(pk__in=runs.order_by().values(of_each).annotate(last=Max("pk")).values("last"))
 
 
 def create(request: HttpRequest) -> HttpResponse:

@@ -1,15 +1,16 @@
 """The login page, and what follows too many wrong passwords."""
 
 import unicodedata
-from typing import Any
+from typing import Any, cast
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.contrib.auth.views import LoginView, PasswordChangeView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
 
-from hisweb.accounts.roles import has_admin
+from hisweb.accounts.roles import Role, has_admin, role_of
 from hydrology.changes import record
 
 
@@ -18,6 +19,12 @@ class Login(LoginView):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(**context, has_admin=has_admin())
+
+    def get_success_url(self) -> str:
+        """A dispatcher who asked for no page in particular starts at the desk."""
+        address = super().get_success_url()
+        is_dispatcher = role_of(cast(User, self.request.user)) == Role.DISPATCHER
+        return reverse("desk") if is_dispatcher and address == reverse("systems") else address
 
 
 class ChangePassword(PasswordChangeView):

@@ -211,7 +211,8 @@ def test_a_plot_is_saved_as_a_picture_and_the_api_reference_opens_under_the_cont
     with page.expect_download() as started:
         page.locator(".modebar-btn").click()
     assert started.value.path().read_bytes().startswith(b"\x89PNG")
-    follow(page, "API")
+    page.get_by_text("Site", exact=True).click()
+    follow(page, "API reference")
     expect(page.get_by_text("/api/v1/runs/").first).to_be_visible()
 
 

@@ -118,9 +118,11 @@ class ScenarioFields(ModelPartForm):
         ]
 
 
-def section_of_rows(title: str, rows: list[Group], last: str) -> Section:
+def section_of_rows(title: str, remark: str, rows: list[Group], last: str) -> Section:
+    """Folded while it has only spare rows."""
     anchor = title.lower().replace(" ", "-")
-    return Section(title, Group([*rows, Group(when=When(last), button=("More rows", anchor))]), anchor)
+    group = Group([*rows, Group(when=When(last), button=("More rows", anchor))])
+    return Section(title, group, anchor, remark=remark, folded=len(rows) <= _SPARE_ROWS)
 
 
 def _possible_columns(model: Model) -> list[str]:

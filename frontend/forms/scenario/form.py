@@ -70,11 +70,18 @@ class ScenarioForm(ScenarioFields):
             self.text("start", "Start", keys.get("start"), f"in {zone}", placeholder="YYYY-MM-DD hh:mm"),
             self.text("end", "End", keys.get("end"), "not included", placeholder="YYYY-MM-DD hh:mm"),
             self.text("step", "Step", keys.get("step", "1h"), "15min, 1h, 1d, 1w, 1mo, ..."),
+        ]
+        method: list[str | Group] = [
             self.choice("head_at", "A step's head from", keys.get("head_at", "mean"), _HEADS),
             self.text("restart_every", "Restart every", keys.get("restart_every"), "1d, 7d, ..., as measured"),
         ]
-        task = Group([self.tasks.choice, *self._state()])
-        return Section("Name and period", Group([Group(about), Group(period), task]), "period")
+        is_usual = keys.get("head_at", "mean") == "mean" and not keys.get("restart_every")
+        rows = [
+            about,
+            [self.tasks.choice, *period],
+            [*self._state(), Group(method, "Heads and restarts", folded=is_usual)],
+        ]
+        return Section("Name and period", Group([Group(row) for row in rows]), "period")
 
     def _state(self) -> list[str | Group]:
         if (state := self.keys.get("initial_state")) is None:

@@ -54,7 +54,9 @@ class LimitRows:
             details = Group([*(bounds[key].group for key in shown), Group(rest)], when=When(name), size="run-in")
             rows.append(Group([quantity, details], when=when, size="ruled"))
             self.bounds[name] = bounds
-        self.section = section_of_rows("Limits", rows, list(self.bounds)[-1])
+        self.section = section_of_rows(
+            "Limits", "bounds on levels, flows and other results", rows, list(self.bounds)[-1]
+        )
 
     def read(self, keys: Keys) -> None:
         form, limits = self.form, keys.setdefault("limits", [])

@@ -15,7 +15,7 @@ class MeasuredRows:
             control = SeriesControl(form, f"{name}-series", "with the measured series", measured.get(column), None)
             rows.append(Group([result, control.group], when=when))
             self.controls[name] = control
-        self.section = section_of_rows("Measured", rows, list(self.controls)[-1])
+        self.section = section_of_rows("Measured", "series to score the results against", rows, list(self.controls)[-1])
 
     def read(self, keys: Keys) -> None:
         form, measured = self.form, keys.setdefault("measured", {})

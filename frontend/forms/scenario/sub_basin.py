@@ -55,7 +55,8 @@ class SubBasinSection:
             Group(button=("Ask for its edges", "part")),
             Group([control.group for control, _ in self.edges.values()], note=note),
         ]
-        self.section = Section("Extent", Group(["extent", Group(part, when=When("extent"))]), "part")
+        group = Group(["extent", Group(part, when=When("extent"))])
+        self.section = Section("Extent", group, "part", remark="run only a part of the system", folded=not extent)
 
     def _add_edge(self, key: str, name: str, label: str, column: str) -> None:
         form, path = self.form, ("sub_basin", key, name)

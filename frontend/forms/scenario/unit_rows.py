@@ -12,13 +12,18 @@ class RowWords(NamedTuple):
     key: str
     field: str
     title: str
+    remark: str
     unit: str
     start: str
     end: str
 
 
-OUTAGES = RowWords("outages", "outage", "Outages", "Unit out of service", "Out from", "Back at")
-MUST_RUN = RowWords("must_run", "must_run", "Must run", "Unit that must run", "Runs from", "Free again at")
+OUTAGES = RowWords(
+    "outages", "outage", "Outages", "when units are out of service", "Unit out of service", "Out from", "Back at"
+)
+MUST_RUN = RowWords(
+    "must_run", "must_run", "Must run", "when units may not stop", "Unit that must run", "Runs from", "Free again at"
+)
 
 
 class UnitRows:
@@ -35,7 +40,7 @@ class UnitRows:
             ]
             rows.append(Group([unit, Group(times, when=When(name), size="wide")], when=when))
             self.names.append(name)
-        self.section = section_of_rows(words.title, rows, self.names[-1])
+        self.section = section_of_rows(words.title, words.remark, rows, self.names[-1])
 
     def read(self, keys: Keys) -> None:
         form, entries = self.form, keys.setdefault(self.key, [])
