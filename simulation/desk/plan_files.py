@@ -76,8 +76,8 @@ def _row_by_row(sheet: Sheet, options: ReadOptions, layout: Layout, clock: Clock
         }
         if places:
             rows = [row for row in sheet.rows[at + 1 :] if not row.is_footnote]
-            heading = [header, *(row for row in rows[:1] if is_row_of_units(row.cells))]
-            return _columns(sheet, heading, rows[len(heading) - 1 :], places, options, clock)
+            head_rows = [header, *(row for row in rows[:1] if is_row_of_units(row.cells))]
+            return _columns(sheet, head_rows, rows[len(head_rows) - 1 :], places, options, clock)
     return {}
 
 
