@@ -28,7 +28,7 @@ def test_a_network_is_steered_from_the_form_then_run_in_part_and_continued(page)
     dam.get_by_label("Spillway gates").select_option("field by field")
     dam.get_by_label("Field 2").select_option("by opening")
 
-    page.get_by_text("Series from a file").click()
+    page.get_by_role("heading", name="Series from a file").click()
     rows = "time;gate\n" + "".join(f"2026-03-01 0{hour}:00;{hour},5\n" for hour in range(4))
     file = {"name": "gate.csv", "mimeType": "text/csv", "buffer": rows.encode()}
     page.get_by_label("CSV or workbook").set_input_files(file)

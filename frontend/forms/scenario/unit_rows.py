@@ -59,7 +59,7 @@ class UnitStates:
         for path in self.paths:
             unit = path[1].partition(".")[2]
             self.numbers += [
-                NumberAt(form, (*path, "discharge_m3s"), f"Discharge of {unit}, m³/s", "empty: at rest"),
+                NumberAt(form, (*path, "discharge_m3s"), f"{unit} was passing, m³/s", "empty: at rest"),
                 NumberAt(form, (*path, "for_h"), f"{unit} was so for, h", "empty: for long"),
             ]
             pairs.append(Group([number.name for number in self.numbers[-2:]], size="slim"))
