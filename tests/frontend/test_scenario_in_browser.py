@@ -34,6 +34,7 @@ def test_a_network_is_steered_from_the_form_then_run_in_part_and_continued(page)
     page.get_by_label("CSV or workbook").set_input_files(file)
     press(page, "Add its series")
     expect(page.get_by_role("status")).to_contain_text("gate (gate.csv)")
+    page.wait_for_load_state()  # until its script has run, the form shows the controls of every choice
     dam.get_by_label("Opening", exact=True).filter(visible=True).select_option("gate (gate.csv)")
     page.get_by_label("End", exact=True).press("Enter")
     # The pipe's 6 m³/s, and 10 for each metre that the gate is open.
