@@ -32,7 +32,7 @@ class Totals:
     water_hm3: float
     spill_hm3: float  # over the spillways and through the outlets
     spill_mwh: float
-    reserve_mw: float  # the least of any step, of all plants together
+    reserve_mw: float | None  # the least of any step, of all plants together; None if a unit has no maximum
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +54,9 @@ class Outcome:
         for name in summary["reservoirs"]:
             flows_m3s, energies_mwh = spill_of(columns, name)
             spill_hm3, spill_mwh = spill_hm3 + float(flows_m3s @ step_s) / HM3, spill_mwh + float(energies_mwh.sum())
-        reserves_mw = [columns.get(f"{name}.reserve_mw", step_s * 0.0) for name in summary["plants"]]
+        reserves_mw = sum((columns[f"{name}.reserve_mw"] for name in summary["plants"]), step_s * 0.0)
         water_hm3 = sum(plant["water_hm3"] for plant in summary["plants"].values())
-        reserve_mw = float(np.sum(reserves_mw, axis=0).min())
+        reserve_mw = None if np.isnan(reserves_mw).any() else float(reserves_mw.min())
         return Totals(summary["energy_mwh"], summary["revenue_eur"], water_hm3, spill_hm3, spill_mwh, reserve_mw)
 
     @cached_property
