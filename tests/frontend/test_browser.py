@@ -4,59 +4,11 @@ import json
 import re
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.frontend.chromium import ABSENT, find_chromium
-from tests.hisweb.served import PASSWORD, USERNAME, new_site
 from tests.simulation.stored_models import MW_PER_M3S, example_files, files_of, pond, slow_pond
 
 pytestmark = pytest.mark.served
-
-_PATIENCE_MS = 90_000
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        if not (path := find_chromium(playwright)):
-            pytest.skip(ABSENT)
-        expect.set_options(timeout=_PATIENCE_MS)
-        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
-
-
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    with new_site(tmp_path_factory.mktemp("site")) as site:
-        site.serve()
-        with browser.new_page() as page:
-            page.goto(site.setup_link)
-            page.get_by_label("Username").fill(USERNAME)
-            page.get_by_label("Password:").fill(PASSWORD)
-            page.get_by_label("Password confirmation").fill(PASSWORD)
-            press(page, "Create and log in")
-            expect(page.get_by_role("heading", name="Systems")).to_be_visible()
-        yield site
-
-
-@pytest.fixture
-def page(browser, site):
-    """Logged in. Afterwards: no script failed or was refused, nothing came from another host, and the log is empty."""
-    with browser.new_context(base_url=site.address) as context:
-        context.set_default_timeout(_PATIENCE_MS)
-        page, errors, requests = context.new_page(), [], []
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto("/")
-        page.get_by_label("Username").fill(USERNAME)
-        page.get_by_label("Password").fill(PASSWORD)
-        press(page, "Log in")
-        page.wait_for_url("/")
-        yield page
-    assert errors == []
-    assert [url for url in requests if not url.removeprefix("blob:").startswith(site.address)] == []
-    assert site.log.read_text().partition(site.setup_link)[2].strip() == ""
 
 
 def press(page, name):

@@ -6,12 +6,10 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
-from tests.frontend import test_browser
 from tests.frontend.test_browser import download, follow, press
 from tests.simulation.stored_models import MW_PER_M3S
 
 pytestmark = pytest.mark.served
-browser, site, page = test_browser.browser, test_browser.site, test_browser.page
 
 GAUGE = "Водомерна станица Шћепан Поље WM"
 

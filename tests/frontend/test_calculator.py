@@ -15,8 +15,6 @@ from tests.models import near, plant_model, run, shortfalls
 from tests.plants.test_least_water import FLAT, PEAKED, ZONED, optimal
 from tests.simulation.stored_models import example_files, files_of, finished_run, store
 
-browser, site, page = test_browser.browser, test_browser.site, test_browser.page
-
 UNLIKE = {"new": FLAT | {"rated_mva": 125}, "old": FLAT | {"efficiency": 0.8}}
 LEAST_M3S, EQUAL_M3S = (100 / 0.9 + 50 / 0.8) / 0.981, (75 / 0.9 + 75 / 0.8) / 0.981
 
@@ -120,7 +118,7 @@ def test_the_form_sets_both_modes_and_the_run_shows_the_comparison(admin_client)
 @pytest.mark.served
 def test_the_answer_comes_as_the_load_is_typed(page):
     test_browser.follow(page, "Narmada")
-    page.get_by_role("link", name="narmada").first.click()
+    page.goto(f"{page.url}plants/narmada/")
     page.get_by_label("Load, MW").fill("60")
     expect(page.locator("#answer")).to_contain_text("49.351 MW below and 71.063 MW above")
     page.get_by_label("Load, MW").fill("430")

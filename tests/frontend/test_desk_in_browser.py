@@ -7,14 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.frontend import test_browser
 from tests.frontend.accessibility import serious_faults
 from tests.hisweb.served import PASSWORD, eventually, new_site
 from tests.simulation.desk.receivers import webhook_host
 
 pytestmark = pytest.mark.served
 
-browser = test_browser.browser
 TOO_MUCH = "\r\n".join(["0"] * 6 + ["80,5"] * 12 + ["0"] * 6) + "\r\n"
 
 

@@ -9,14 +9,12 @@ from django.urls import Resolver404, URLResolver, get_resolver, resolve
 from playwright.sync_api import expect
 
 from frontend.wording import TASK_TITLES
-from tests.frontend import test_browser
 from tests.frontend.accessibility import serious_faults
 from tests.frontend.test_browser import press
 from tests.hisweb.served import PASSWORD, USERNAME, new_site
 
 pytestmark = pytest.mark.served
 
-browser = test_browser.browser
 FOR_PROGRAMS = re.compile(r"healthz|metrics|api/v1/(?!docs/).*")
 UNFOLDED = ("run", "scenario", "element-edit", "compare", "desk-edit")
 ALSO_DARK_ON_A_TABLET = ("system", "desk-day", "series")

@@ -5,13 +5,11 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
-from tests.frontend import test_browser
 from tests.frontend.test_browser import download, follow, press, upload
 from tests.frontend.test_cascade_form import valley
 from tests.simulation.stored_models import files_of
 
 pytestmark = pytest.mark.served
-browser, site, page = test_browser.browser, test_browser.site, test_browser.page
 
 
 def result(page, column):

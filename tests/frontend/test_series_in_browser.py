@@ -5,11 +5,9 @@ from datetime import datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.frontend import test_browser
 from tests.frontend.test_browser import follow, press
 
 pytestmark = pytest.mark.served
-browser, site, page = test_browser.browser, test_browser.site, test_browser.page
 
 _DROP = """text => {
     const dataTransfer = new DataTransfer();
