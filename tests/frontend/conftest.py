@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.frontend.chromium import ABSENT, find_chromium
 from tests.hisweb.served import PASSWORD, USERNAME, Visitor, new_site
 
-_PATIENCE_MS = 90_000
+_PATIENCE_MS = 60_000
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 

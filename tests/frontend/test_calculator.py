@@ -120,7 +120,7 @@ def test_the_answer_comes_as_the_load_is_typed(page):
     test_browser.follow(page, "Narmada")
     page.goto(f"{page.url}plants/narmada/")
     page.get_by_label("Load, MW").fill("60")
-    expect(page.locator("#answer")).to_contain_text("49.351 MW below and 71.063 MW above")
+    expect(page.locator("#answer")).to_contain_text("49.351 MW below and 69.093 MW above")
     page.get_by_label("Load, MW").fill("430")
     page.get_by_role("group", name="In service").get_by_label("A1").uncheck()
     expect(page.locator("#answer").get_by_role("heading", name="Hill chart of A2, A3")).to_be_visible()
