@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks import reference_data
 
+_PAGES_WITH_QUERIES = ("test_series_pages", "test_run_page", "test_upload")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -19,7 +21,9 @@ def reference():
 
 
 def pytest_itemcollected(item):
-    if "browser" in getattr(item, "fixturenames", ()):
+    """Most pages only call what the tests of the other rooms take to PostgreSQL."""
+    is_of_a_page = item.path.parent.name == "frontend" and item.path.stem not in _PAGES_WITH_QUERIES
+    if is_of_a_page or "browser" in getattr(item, "fixturenames", ()):
         item.add_marker("any_database")
 
 
