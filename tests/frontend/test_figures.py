@@ -23,7 +23,7 @@ def line(figure, column, role):
 @pytest.mark.parametrize("name", ["uvac", "visegrad", "vrla"])
 def test_plotly_accepts_each_single_plant_as_three_panels_on_one_time_axis(name):
     model_file = open_bundle(example_files(name))
-    for scenario in model_file.model.scenarios:
+    for scenario in (name for name, own in model_file.model.scenarios.items() if own.task == "simulate"):
         results = simulate(model_file.inputs(scenario))
         figure = go.Figure(run_figure(results, next(iter(results.summary["plants"]))))
         for role in ("Measured", "Simulated"):

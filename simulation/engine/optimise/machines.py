@@ -18,7 +18,7 @@ from plants.engine.kernel.turbine import hydraulic_power
 from plants.engine.spec import Plant, Unit, extremes
 from simulation.engine.arrays import Arrays, blank_network
 from simulation.engine.inputs import Inputs
-from simulation.engine.optimise.curve_kernel import Probe, trace_pump, trace_tailwater, trace_turbine
+from simulation.engine.kernel.probes import Probe, trace_pump, trace_tailwater, trace_turbine
 from simulation.engine.unit_violations import must_run, share_in_service
 
 LEAST_LOAD = 1e-3
