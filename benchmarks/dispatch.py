@@ -5,6 +5,7 @@ The peer is Mode 3, the best equal loading, on the same plant and loads. All pla
 
 import json
 import sys
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +17,9 @@ from hydrology.formats.files import FolderFiles, UploadedFiles
 from simulation.engine.gathering import gather
 from simulation.engine.inputs import Inputs
 from simulation.engine.model import Model
+from simulation.engine.packing.network import lay_out
 from simulation.engine.results import Results
-from simulation.engine.simulate import simulate
+from simulation.engine.simulate import run_arrays, simulate
 from simulation.engine.yaml_text import Document
 from simulation.examples import FOLDER
 from simulation.examples.narmada_files import francis_chart, loads_mw
@@ -74,33 +76,42 @@ def water_hm3(results: Results) -> float:
     return sum(plant["water_hm3"] for plant in results.summary["plants"].values())
 
 
+def step_s(inputs: Inputs) -> float:
+    """The time loop alone, without packing the charts and writing the report."""
+    times_s = []
+    for _ in range(REPEATS):
+        arrays, started = lay_out(inputs), time.perf_counter()
+        run_arrays(arrays)
+        times_s.append(time.perf_counter() - started)
+    return min(times_s)
+
+
 def one_load_at_a_time(title: str, plant: Data) -> float:
-    """Prints a row, and returns the time of the slowest load."""
-    whole = narmada(plant, [1.0])
-    times_s, equal_s, savings = [], [], []
+    """Prints a row, and returns the time of the slowest load's step."""
+    whole, rows, savings = narmada(plant, [1.0]), [], []
     for load_mw in np.linspace(60, 1750, 24):
         inputs = replace(whole, series=whole.series | {("operation", "narmada", "power_mw"): np.full(1, load_mw)})
         (own_s, own), (peer_s, peer) = best_of(inputs), best_of(in_mode_3(inputs))
         if own.summary["shortfalls"]:
             raise RuntimeError(own.summary["shortfalls"][0]["message"])
-        times_s.append(own_s)
-        equal_s.append(peer_s)
+        rows.append([step_s(inputs), own_s, peer_s])
         savings += [1 - water_hm3(own) / water_hm3(peer)] * (not peer.summary["shortfalls"])
-    cells = f"{1e3 * np.median(times_s):.1f} ms, at most {1e3 * max(times_s):.1f} | {sum(times_s) / sum(equal_s):.1f}"
-    print(f"| {title} | {cells} | {np.mean(savings):.3%} |")
-    return max(times_s)
+    steps_ms, runs_ms, peers_ms = 1e3 * np.transpose(rows)
+    cells = " | ".join(f"{np.median(own):.1f}, at most {own.max():.1f}" for own in (steps_ms, runs_ms))
+    print(f"| {title} | {cells} | {runs_ms.sum() / peers_ms.sum():.1f} | {np.mean(savings):.3%} |")
+    return float(steps_ms.max()) / 1e3
 
 
 def whole_run(title: str, inputs: Inputs) -> float:
     (own_s, own), (peer_s, peer) = best_of(inputs), best_of(in_mode_3(inputs))
     if own.summary["shortfalls"]:
         raise RuntimeError(own.summary["shortfalls"][0]["message"])
-    print(f"| {title} | {1e3 * own_s:.1f} ms | {own_s / peer_s:.1f} | {1 - water_hm3(own) / water_hm3(peer):.3%} |")
+    print(f"| {title} | | {1e3 * own_s:.1f} | {own_s / peer_s:.1f} | {1 - water_hm3(own) / water_hm3(peer):.3%} |")
     return own_s
 
 
 def main() -> int:
-    print("| Job | Time | Ratio to Mode 3's time | Water saved against Mode 3 |\n|---|---|---|---|")
+    print("| Job | The step (ms) | The whole run (ms) | Ratio to Mode 3's | Water saved |\n|---|---|---|---|---|")
     slowest_s = max(
         one_load_at_a_time("20 unlike units on one tunnel, one load", twenty_units(1)),
         one_load_at_a_time("20 unlike units on five tunnels, one load", twenty_units(5)),

@@ -20,8 +20,8 @@ from plants.engine.kernel.dispatch.workspace import GAIN, MOST_SETS, Work, size
 from plants.engine.kernel.layout import Site
 from plants.engine.kernel.sharing import follows_inflow
 
-_LISTED = 12
-_MOST_PASSES = 4
+_LISTED = 6
+_MOST_PASSES = 3
 
 
 @compiled

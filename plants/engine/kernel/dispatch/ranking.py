@@ -14,7 +14,7 @@ from plants.engine.kernel.dispatch.workspace import MOST_SETS, PRICES, Work, has
 from plants.engine.kernel.layout import Site
 from plants.engine.kernel.sharing import follows_inflow
 
-_MOST_NODES = 40_000
+_MOST_NODES = 5_000
 _MIDDLE = PRICES // 2
 
 # The layers of `work.profits`. After the prices come a unit's least and most load, its most power and its best flow.
