@@ -1,7 +1,9 @@
 """Runs a few members, and keeps of them only what the ensemble's results need."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import nullcontext
 from math import ceil
 from typing import Any
 
@@ -25,6 +27,7 @@ from simulation.engine.study_inputs import StudyInputs
 
 _MOST_PARTS = 32
 _PART_CELLS = 2_000_000
+_SHORT_STEPS = 20_000
 
 Events = tuple[tuple[str, str, str, int | None, str], *tuple[tuple[Any, ...], ...]]
 """A kind, element, rule, limit and unit; then its stretches' first steps, the steps after their last, and amounts."""
@@ -36,6 +39,8 @@ class MemberRuns:
     def __init__(self, inputs: StudyInputs) -> None:
         self.inputs, self.bands, self._to_hm3 = inputs, banded_columns(inputs), np.diff(inputs.clock.edges) / HM3
         self._replay, self._inflows = Replay(inputs.members[0]), _differing_inflows(inputs.members)
+        # Threads that read short results side by side only pass the GIL back and forth, so they take turns.
+        self._turn = threading.Lock() if len(inputs.clock) < _SHORT_STEPS else nullcontext()
         self._steps = {text: step for step, text in enumerate(iso_texts(inputs.clock.edges, inputs.clock.zone))}
 
     def orders(self) -> list[Floats]:
@@ -51,21 +56,22 @@ class MemberRuns:
         members, totals = [], []
         for at, index in enumerate(indices):
             results = self._named_results(index)
-            sums.add_rows([*results.columns.values(), *results.guides.values()])
-            for row, column in enumerate(self.bands):
-                banded[row, at] = results.columns[column]
-            for plant in plants:
-                banded[-1, at] += results.columns[f"{plant}.power_mw"]
-            summary: Any = results.summary
-            totals.append(numbers_in(averaged(summary)))
-            members.append(
-                {
-                    "events": list(self._events(self.inputs.members[index], results)),
-                    "warnings": summary["warnings"],
-                    "balance_error": summary["balance_error"],
-                    "energy_mwh": [summary["plants"][plant]["energy_mwh"] for plant in plants],
-                }
-            )
+            with self._turn:
+                sums.add_rows([*results.columns.values(), *results.guides.values()])
+                for row, column in enumerate(self.bands):
+                    banded[row, at] = results.columns[column]
+                for plant in plants:
+                    banded[-1, at] += results.columns[f"{plant}.power_mw"]
+                summary: Any = results.summary
+                totals.append(numbers_in(averaged(summary)))
+                members.append(
+                    {
+                        "events": list(self._events(self.inputs.members[index], results)),
+                        "warnings": summary["warnings"],
+                        "balance_error": summary["balance_error"],
+                        "energy_mwh": [summary["plants"][plant]["energy_mwh"] for plant in plants],
+                    }
+                )
         facts: dict[str, Any] = {"members": members}
         if indices[0] == 0:
             outline = {key: value for key, value in summary.items() if key not in KINDS}
@@ -78,7 +84,8 @@ class MemberRuns:
             return simulate(member)
         arrays = self._replay.run({path: member.series[path] for path in self._inflows})
         arrays.inputs = member
-        return report(member, arrays)
+        with self._turn:
+            return report(member, arrays)
 
     def _named_results(self, index: int) -> Results:
         try:
